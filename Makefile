@@ -1,0 +1,59 @@
+# `make demo` and `make test` need only Python 3.11+ and make: they create .venv themselves.
+
+SHELL := bash
+.SHELLFLAGS := -o pipefail -c
+.DELETE_ON_ERROR:
+
+PYTHON ?= python3
+REVLIB ?= ../shared/revlib
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+export REVLIB
+
+SOURCE := core formats grammars passes sat synthesis tools
+# The strict editable install links each file, so it is redone when the list of files changes.
+FILES := $(shell find $(SOURCE) -name '*.py' -o -name '*.lark' | sort | cksum | cut -d' ' -f1)
+INSTALLED := .venv/installed-$(FILES)
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check \
+	--config-settings editable_mode=strict --editable
+
+.PHONY: demo install test lint bench bench-rows clean
+.PRECIOUS: .venv/extra-%
+
+demo: $(INSTALLED)
+	pla2tern samples/sum2.pla | tern2cnf -d 4 | solve | cnf2netlist | netlist2ms | render
+
+install: $(INSTALLED)
+
+test: .venv/extra-test $(INSTALLED)
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/extra-lint $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p ternkit
+	$(BIN)/mypy benchmarks
+
+# One file a row, so an interrupted run goes on where it stopped. TABLES=NAME picks some tables.
+bench: .venv/extra-bench $(INSTALLED)
+	@$(MAKE) --no-print-directory bench-rows ROWS="$$($(BIN)/python -m benchmarks rows $(TABLES) | xargs)"
+	@$(BIN)/python -m benchmarks report $(TABLES) | tee build/bench/report.md
+
+bench-rows: $(ROWS:%=build/bench/%.json)
+
+build/bench/%.json:
+	$(BIN)/python -m benchmarks measure $* $@
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml | $(BIN)/python
+	$(INSTALL) .
+	@rm -f .venv/installed-* && touch $@
+
+.venv/extra-%: pyproject.toml | $(INSTALLED)
+	$(INSTALL) ".[$*]"
+	@touch $@
+
+clean:
+	rm -rf .venv build dist *.egg-info

@@ -1,0 +1,6 @@
+"""The papers' tables, reproduced through the commands. Run them with `make bench`.
+
+Each module of `benchmarks.tables` is one table. `rows()` names its rows, `measure(row)` returns
+the figures of one, `report(results)` turns them into Markdown, and `TIMED` says whether they
+depend on the clock.
+"""

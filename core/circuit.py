@@ -1,0 +1,114 @@
+"""Circuits, and the header that says what each line starts and ends as."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from ternkit.errors import InputError
+from ternkit.gates import Gate, check_gate
+
+
+@dataclass(frozen=True)
+class Header:
+    """The lines of a circuit or a specification, the most significant first.
+
+    `constants[i]` is the value that line i starts at, or None for an input. `outputs[i]` is the
+    name of the output that it ends with, a value that it promises to end at, or None for garbage.
+    """
+
+    radix: int
+    names: tuple[str, ...]
+    constants: tuple[int | None, ...]
+    outputs: tuple[str | int | None, ...]
+
+    def __post_init__(self) -> None:
+        if not 2 <= self.radix <= 10:
+            raise InputError(f"the radix must be from 2 to 10, not {self.radix}")
+        if not self.names:
+            raise InputError("there must be at least one line")
+        for what, entries in (("constants", self.constants), ("outputs", self.outputs)):
+            if len(entries) != self.width:
+                raise InputError(f"{self.width} lines, but {len(entries)} entries for {what}")
+            for entry in entries:
+                if isinstance(entry, int) and not 0 <= entry < self.radix:
+                    raise InputError(f"{entry} in the {what} is no digit in radix {self.radix}")
+        for what, names in (("lines", self.names), ("outputs", self.output_names)):
+            for name, count in Counter(names).items():
+                if count > 1:
+                    raise InputError(f"{count} {what} are named {name!r}")
+
+    @classmethod
+    def plain(cls, names: int | Sequence[str], radix: int = 3) -> "Header":
+        """Lines that are all inputs and outputs. A count gives the names x0, x1 and so on."""
+        listed = tuple(f"x{i}" for i in range(names)) if isinstance(names, int) else tuple(names)
+        return cls(radix, listed, (None,) * len(listed), listed)
+
+    @property
+    def width(self) -> int:
+        """The number of lines."""
+        return len(self.names)
+
+    @property
+    def input_lines(self) -> tuple[int, ...]:
+        """The lines that carry inputs."""
+        return tuple(line for line, start in enumerate(self.constants) if start is None)
+
+    @property
+    def output_lines(self) -> tuple[int, ...]:
+        """The lines that end with a named output."""
+        return tuple(line for line, end in enumerate(self.outputs) if isinstance(end, str))
+
+    @property
+    def input_names(self) -> tuple[str, ...]:
+        """The inputs' names in line order."""
+        return tuple(self.names[line] for line in self.input_lines)
+
+    @property
+    def output_names(self) -> tuple[str, ...]:
+        """The outputs' names in line order."""
+        return tuple(end for end in self.outputs if isinstance(end, str))
+
+    def with_ancillas(self, starts: Sequence[int], *, clean: bool) -> "Header":
+        """This header with constant lines added below: restored if `clean`, else garbage."""
+        names = fresh_names("w", len(starts), (*self.names, *self.output_names))
+        ends = tuple(start if clean else None for start in starts)
+        return Header(
+            self.radix, self.names + names, (*self.constants, *starts), self.outputs + ends
+        )
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """Gates in the order that they act. `notes` become the leading comment of a file."""
+
+    header: Header
+    gates: tuple[Gate, ...]
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "gates", tuple(self.gates))
+        for distinct in set(self.gates):
+            check_gate(distinct, self.radix, self.width)
+
+    @property
+    def radix(self) -> int:
+        """The number of values that a line can hold."""
+        return self.header.radix
+
+    @property
+    def width(self) -> int:
+        """The number of lines."""
+        return self.header.width
+
+
+def fresh_names(stem: str, count: int, taken: Iterable[str]) -> tuple[str, ...]:
+    """The first `count` of the names stem0, stem1, ... that are not taken."""
+    used = set(taken)
+    names = (f"{stem}{number}" for number in range(count + len(used)))
+    return tuple(name for name in names if name not in used)[:count]
+
+
+def provenance(method: str, library: str, minimal: str | None = None) -> str:
+    """A circuit's first note. `minimal` says what is proven, such as "fewest gates"."""
+    verdict = f"proven minimal ({minimal})" if minimal else "minimality not proven"
+    return f"method: {method}; library: {library}; {verdict}"

@@ -1,0 +1,128 @@
+"""Gates: an operation on target lines, under controls that are each a line and a set of values.
+
+Operations are named as in `.treal`: `+k` shifts, two digits such as `01` exchange two values,
+`swap` exchanges two lines, and the binary `peres` and `rperes` act on three.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from ternkit.errors import InputError
+
+TERNARY_OPS = ("+1", "+2", "01", "02", "12")
+MULTI_LINE_OPS = {"swap": 2, "peres": 3, "rperes": 3}
+
+
+class Control(NamedTuple):
+    """Lets a gate fire when `line` holds one of `values`."""
+
+    line: int
+    values: frozenset[int]
+
+
+class Gate(NamedTuple):
+    """Applies `op` to `targets` when every control is met. Lines are numbered from 0."""
+
+    op: str
+    targets: tuple[int, ...]
+    controls: tuple[Control, ...] = ()
+
+    @property
+    def target(self) -> int:
+        """The last target, which for a shift or an exchange is the only one."""
+        return self.targets[-1]
+
+    @property
+    def lines(self) -> tuple[int, ...]:
+        """Every line that the gate touches."""
+        return (*(control.line for control in self.controls), *self.targets)
+
+
+@cache
+def on(line: int, *values: int) -> Control:
+    """A control on the given values. Equal ones share an object, to keep big circuits small."""
+    return Control(line, frozenset(values))
+
+
+def gate(op: str, target: int, *controls: Control) -> Gate:
+    """A gate with one target."""
+    return Gate(op, (target,), controls)
+
+
+@cache
+def op_table(op: str, radix: int) -> tuple[int, ...]:
+    """Where a shift or an exchange sends each value."""
+    digits = "0123456789"[:radix]
+    if len(op) == 2 and op[0] == "+" and op[1] in digits[1:]:
+        return tuple((value + int(op[1])) % radix for value in range(radix))
+    if len(op) == 2 and op[0] in digits and op[1] in digits and op[0] < op[1]:
+        low, high = int(op[0]), int(op[1])
+        return tuple({low: high, high: low}.get(value, value) for value in range(radix))
+    raise InputError(f"{op!r} is no operation in radix {radix}")
+
+
+@cache
+def ops_for(table: tuple[int, ...]) -> tuple[str, ...]:
+    """Operations that in turn send value v to `table[v]`: at most one up to radix 3."""
+    radix = len(table)
+    if all(table[value] == (value + table[0]) % radix for value in range(radix)):
+        return (f"+{table[0]}",) if table[0] else ()
+    ops, now = [], list(range(radix))
+    for value in range(radix):
+        if now[value] != table[value]:
+            low, high = sorted((now[value], table[value]))
+            ops.append(f"{low}{high}")
+            now = [op_table(ops[-1], radix)[held] for held in now]
+    return tuple(ops)
+
+
+def inverse_op(op: str, radix: int) -> str:
+    """The operation that undoes `op`."""
+    if op[0] == "+":
+        return f"+{radix - int(op[1])}"
+    return {"peres": "rperes", "rperes": "peres"}.get(op, op)
+
+
+def inverse(gates: Sequence[Gate], radix: int) -> list[Gate]:
+    """The gates that undo `gates`."""
+    return [Gate(inverse_op(op, radix), targets, controls) for op, targets, controls in gates[::-1]]
+
+
+def relabel(gates: Iterable[Gate], lines: Mapping[int, int] | Sequence[int]) -> list[Gate]:
+    """The same gates with line i moved to `lines[i]`."""
+    return [
+        Gate(
+            op,
+            tuple(lines[target] for target in targets),
+            tuple(Control(lines[line], values) for line, values in controls),
+        )
+        for op, targets, controls in gates
+    ]
+
+
+def expand_peres(peres: Gate) -> tuple[Gate, Gate]:
+    """The two Toffoli gates of a Peres or reverse Peres gate. Its controls govern both."""
+    a, b, w = peres.targets
+    wide = gate("+1", w, *peres.controls, on(a, 1), on(b, 1))
+    narrow = gate("+1", b, *peres.controls, on(a, 1))
+    return (wide, narrow) if peres.op == "peres" else (narrow, wide)
+
+
+def check_gate(checked: Gate, radix: int, width: int) -> None:
+    """Refuse a gate that makes no sense on `width` lines of this radix."""
+    op, targets, controls = checked
+    if op not in MULTI_LINE_OPS:
+        op_table(op, radix)
+    elif op != "swap" and radix != 2:
+        raise InputError(f"{op} is a binary gate, but the radix is {radix}")
+    if len(targets) != MULTI_LINE_OPS.get(op, 1):
+        raise InputError(f"{op} acts on {MULTI_LINE_OPS.get(op, 1)} line(s), not {len(targets)}")
+    lines = checked.lines
+    if len(set(lines)) != len(lines):
+        raise InputError(f"a {op} gate uses one line twice")
+    if min(lines) < 0 or max(lines) >= width:
+        raise InputError(f"a {op} gate uses a line outside 0 to {width - 1}")
+    for _, values in controls:
+        if not values or min(values) < 0 or max(values) >= radix:
+            raise InputError(f"a control needs values from 0 to {radix - 1}")

@@ -1,0 +1,18 @@
+"""Compiles hot kernels with numba. Import a module that uses this only when a kernel is to run."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on the first call and keep the result on disk. The function keeps its signature."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inline(function: Function) -> Function:
+    """A small function that is compiled into each kernel that calls it."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))

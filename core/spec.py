@@ -1,0 +1,125 @@
+"""Functions as tables: a `Table` has only inputs and outputs, and a `Spec` puts them on lines.
+
+A row is two strings of digits, the inputs and the outputs. `-` in an output is free, and so is
+every row that is not listed. Strings keep a million rows small and slice into columns at C speed.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from ternkit import limits
+from ternkit.circuit import Header
+from ternkit.errors import InputError
+
+DIGITS = "0123456789"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A function, possibly partial, that has not been given lines."""
+
+    radix: int
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    rows: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A function on lines. `rows` maps input digits to the named outputs' digits, in line order."""
+
+    header: Header
+    rows: Mapping[str, str]
+
+    def __post_init__(self) -> None:
+        digits = DIGITS[: self.radix]
+        for what, words, length, allowed in (
+            ("input", self.rows.keys(), len(self.header.input_lines), digits),
+            ("output", self.rows.values(), len(self.header.output_lines), digits + "-"),
+        ):
+            if set(map(len, words)) - {length} or "".join(words).strip(allowed):
+                word = next(word for word in words if len(word) != length or word.strip(allowed))
+                raise InputError(f"{word!r} is not {length} {what} digits in radix {self.radix}")
+
+    @classmethod
+    def from_permutation(cls, images: Sequence[int], header: Header | None = None) -> "Spec":
+        """The function that sends row i to `images[i]`; by default on ternary lines x0, x1, ...
+
+        Rows that contradict a constant of the header are dropped, and so are garbage digits.
+        """
+        header = header or Header.plain(max(1, digits_needed(len(images), 3)))
+        if len(images) != header.radix**header.width:
+            raise InputError(
+                f"{len(images)} numbers, but {header.width} lines of radix {header.radix} "
+                f"have {header.radix**header.width} rows"
+            )
+        if sorted(images) != list(range(len(images))):
+            raise InputError(f"not a permutation of 0 to {len(images) - 1}")
+        words = list(all_words(header.radix, header.width))
+        ins, outs = header.input_lines, header.output_lines
+        if len(ins) == len(outs) == header.width:
+            return cls(header, dict(zip(words, (words[image] for image in images), strict=True)))
+        fixed = [(i, str(start)) for i, start in enumerate(header.constants) if start is not None]
+        rows = {
+            "".join(word[i] for i in ins): "".join(words[image][i] for i in outs)
+            for word, image in zip(words, images, strict=True)
+            if all(word[i] == start for i, start in fixed)
+        }
+        return cls(header, rows)
+
+    @property
+    def radix(self) -> int:
+        """The number of values that a line can hold."""
+        return self.header.radix
+
+    @property
+    def width(self) -> int:
+        """The number of lines."""
+        return self.header.width
+
+    @property
+    def table(self) -> Table:
+        """The function without its lines."""
+        return Table(self.radix, self.header.input_names, self.header.output_names, self.rows)
+
+    def line_rows(self) -> Iterator[tuple[str, str]]:
+        """Each row with a digit for every line: constants and promises in, `-` for garbage."""
+        header = self.header
+        start = "".join("{}" if value is None else str(value) for value in header.constants)
+        end = "".join(
+            "{}" if isinstance(value, str) else "-" if value is None else str(value)
+            for value in header.outputs
+        )
+        return ((start.format(*ins), end.format(*outs)) for ins, outs in self.rows.items())
+
+    def permutation(self) -> list[int] | None:
+        """Where each row goes, or None if anything is free or two rows collide."""
+        size = self.radix**self.width
+        if len(self.rows) != size:
+            return None
+        images = [0] * size
+        for start, end in self.line_rows():
+            if "-" in end:
+                return None
+            images[int(start, self.radix)] = int(end, self.radix)
+        return images if len(set(images)) == size else None
+
+
+def all_words(radix: int, length: int) -> Iterator[str]:
+    """Every string of `length` digits, in the order of the rows."""
+    limits.check("rows", radix**length)
+    return map("".join, product(DIGITS[:radix], repeat=length))
+
+
+def to_word(number: int, radix: int, length: int) -> str:
+    """A number as `length` digits, the most significant first."""
+    return "".join(DIGITS[number // radix**place % radix] for place in reversed(range(length)))
+
+
+def digits_needed(count: int, radix: int) -> int:
+    """The fewest digits that tell `count` things apart."""
+    length = 0
+    while radix**length < count:
+        length += 1
+    return length

@@ -1,0 +1,114 @@
+"""Runs tasks in child processes, so that a time limit or Ctrl-C can stop any of them at once.
+
+Solvers and compiled kernels do not listen for signals; killing their process is the only sure way.
+A task is a function that yields reports as it goes, so a killed one has already told what it knew.
+"""
+
+import ctypes
+import multiprocessing
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable, Generator, Iterable
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from typing import TypeVar
+
+from ternkit.errors import InternalError, LimitError, TernkitError
+
+Report = TypeVar("Report")
+
+_PR_SET_PDEATHSIG = 1
+
+
+def cores() -> int:
+    """The number of processors that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def deadline_after(seconds: float | None) -> float | None:
+    """The reading of `time.monotonic` at which a time limit that starts now runs out."""
+    return None if seconds is None else time.monotonic() + seconds
+
+
+def die_with_parent() -> None:
+    """Have Linux kill this process when its parent ends, even by SIGKILL."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def _serve(task: Callable[[], Iterable[Report]], pipe: Connection, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    die_with_parent()
+    if os.getppid() != parent:
+        return
+    try:
+        for report in task():
+            pipe.send(("report", report))
+        pipe.send(("done", None))
+    except TernkitError as error:
+        pipe.send(("error", error))
+    except MemoryError:
+        pipe.send(("error", LimitError("out of memory")))
+    except Exception as error:
+        if os.environ.get("TERNKIT_DEBUG"):
+            raise
+        pipe.send(("error", InternalError(f"a worker failed: {error!r}")))
+
+
+def reports(
+    tasks: Iterable[Callable[[], Iterable[Report]]],
+    *,
+    jobs: int,
+    deadline: float | None = None,
+) -> Generator[tuple[int, Report], None, None]:
+    """Run up to `jobs` tasks at a time, and yield each report with the index of its task.
+
+    Tasks are forked, so they may be closures, and are drawn from `tasks` only when a place is free.
+    The iterator ends when all are done or at the deadline. Use it under `contextlib.closing`:
+    closing it kills whatever still runs. A task's error is raised here.
+    """
+    context = multiprocessing.get_context("fork")
+    waiting = enumerate(tasks)
+    running: dict[Connection, tuple[int, BaseProcess]] = {}
+    try:
+        while deadline is None or time.monotonic() < deadline:
+            while len(running) < jobs and (entry := next(waiting, None)):
+                receiver, sender = context.Pipe(duplex=False)
+                child = context.Process(target=_serve, args=(entry[1], sender, os.getpid()))
+                # The child inherits the blocked Ctrl-C, which only this process should act on.
+                mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+                try:
+                    child.start()
+                    running[receiver] = entry[0], child
+                finally:
+                    sender.close()
+                    signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            if not running:
+                return
+            ready = wait(list(running), None if deadline is None else deadline - time.monotonic())
+            for pipe in [pipe for pipe in running if pipe in ready]:
+                try:
+                    kind, content = pipe.recv()
+                except (EOFError, OSError):
+                    raise InternalError("a worker died, perhaps for lack of memory") from None
+                if kind == "error":
+                    raise content
+                if kind == "report":
+                    yield running[pipe][0], content
+                else:
+                    _stop({pipe: running.pop(pipe)})
+    finally:
+        _stop(running)
+
+
+def _stop(children: dict[Connection, tuple[int, BaseProcess]]) -> None:
+    for _, child in children.values():
+        child.kill()
+    for pipe, (_, child) in children.items():
+        child.join()
+        pipe.close()

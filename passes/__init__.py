@@ -1,0 +1,1 @@
+"""Circuit in, circuit or verdict out: lowering, optimising, equivalence."""

@@ -1,0 +1,1 @@
+"""CNF building and solver back ends. Nothing here knows a circuit."""

@@ -1,0 +1,1 @@
+"""Specification in, circuit out: embedding, and one module or folder a method."""

@@ -1,0 +1,65 @@
+"""Fixtures for running the commands, and for outside programs and public files."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).resolve().parent.parent
+os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """Run a pipeline in a scratch folder that has `samples`, and check its exit code."""
+    (tmp_path / "samples").symlink_to(ROOT / "samples")
+
+    def run(pipeline, stdin="", code=0):
+        done = subprocess.run(
+            ["bash", "-o", "pipefail", "-c", pipeline],
+            input=stdin,
+            capture_output=True,
+            text=True,
+            cwd=tmp_path,
+            timeout=240,
+        )
+        assert "Traceback" not in done.stderr, done.stderr
+        assert code is None or done.returncode == code, f"exit {done.returncode}: {done.stderr}"
+        return done
+
+    return run
+
+
+@pytest.fixture
+def needs():
+    """Skip when an outside program is missing; under CI, fail."""
+
+    def check(program):
+        if not shutil.which(program):
+            (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"no {program}")
+
+    return check
+
+
+def _public_folder(variable, name):
+    folder = (ROOT / os.environ.get(variable, f"../shared/{name}")).resolve()
+    if not folder.is_dir():
+        pytest.skip(f"no folder of public files at {folder}; set {variable}")
+    return folder
+
+
+@pytest.fixture
+def revlib():
+    return _public_folder("REVLIB", "revlib")
+
+
+@pytest.fixture
+def real_files():
+    return _public_folder("REAL_FILES", "real-files")

@@ -1,0 +1,133 @@
+"""What all commands share: their common options, reading input, and writing output atomically."""
+
+import math
+import os
+import stat
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, BinaryIO
+
+import click
+
+from ternkit import __version__, limits
+from ternkit.errors import InputError
+from ternkit.formats.text import Source, decode
+
+FILE = click.Path(allow_dash=True, readable=False)
+
+source_argument = click.argument("path", metavar="[FILE]", type=FILE, default="-")
+output_option = click.option(
+    "-o", "--output", type=FILE, metavar="FILE", default="-", help="Write here, not to stdout."
+)
+jobs_option = click.option(
+    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes [default: all cores]."
+)
+
+
+def timeout_option(text: str, default: float | None = None) -> Callable[[Any], Any]:
+    """The `--timeout` option, with a command's own help text."""
+    return click.option(
+        "--timeout", type=float, metavar="S", default=default, callback=_check_seconds, help=text
+    )
+
+
+def _check_seconds(_: click.Context, __: click.Parameter, seconds: float | None) -> float | None:
+    if seconds is not None and not (math.isfinite(seconds) and 0 < seconds <= 2e6):
+        raise click.BadParameter("give a number of seconds above 0 and up to 2,000,000")
+    return seconds
+
+
+def _set_limits(context: click.Context, _: click.Parameter, settings: tuple[str, ...]) -> None:
+    changes = {}
+    for setting in settings:
+        name, _equals, value = setting.partition("=")
+        if not value.isdecimal() or len(value) > 100:
+            raise click.BadParameter(f"{setting!r} is not NAME=N")
+        changes[name] = int(value)
+    context.with_resource(limits.raised(changes))
+
+
+def tool(name: str) -> Callable[[Callable[..., None]], click.Command]:
+    """Make a function a command, with `--limit`, `--version` and `--help`."""
+
+    def decorate(function: Callable[..., None]) -> click.Command:
+        command = click.command(name, context_settings={"help_option_names": ["-h", "--help"]})(
+            function
+        )
+        click.option(
+            "--limit",
+            metavar="NAME=N",
+            multiple=True,
+            expose_value=False,
+            callback=_set_limits,
+            help=f"Move a size limit: {', '.join(limits.DEFAULTS)}.",
+        )(command)
+        return click.version_option(__version__, message="ternkit %(version)s")(command)
+
+    return decorate
+
+
+def read(path: str) -> Source:
+    """The text of a file, or of standard input for `-`. Empty input is an error."""
+    name = "<stdin>" if path == "-" else path
+    try:
+        if path == "-":
+            data = _read_within_limit(sys.stdin.buffer, name) if sys.stdin else b""
+        else:
+            with open(path, "rb") as stream:
+                limits.check("bytes", os.fstat(stream.fileno()).st_size, name)
+                data = _read_within_limit(stream, name)
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror}", name) from None
+    source = decode(data, name)
+    if not source.text.strip():
+        hint = "; did an earlier command fail?" if path == "-" else ""
+        raise InputError(f"the input is empty{hint}", name)
+    return source
+
+
+def _read_within_limit(stream: BinaryIO, name: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(1 << 22):
+        size += len(chunk)
+        limits.check("bytes", size, name)
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def write(path: str, content: str | bytes) -> None:
+    """Write to standard output for `-`. A file is replaced whole or left as it was."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    try:
+        if path == "-":
+            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.flush()
+        elif os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "wb") as device:
+                device.write(data)
+        else:
+            _replace(os.path.realpath(path), data)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        name = "<stdout>" if path == "-" else path
+        raise InputError(f"cannot write: {error.strerror}", name) from None
+
+
+def _replace(path: str, data: bytes) -> None:
+    temporary = os.path.join(os.path.dirname(path), f".ternkit-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as stream:
+            stream.write(data)
+        with suppress(FileNotFoundError):
+            os.chmod(temporary, stat.S_IMODE(os.stat(path).st_mode))
+        os.replace(temporary, path)
+    finally:
+        with suppress(FileNotFoundError):
+            os.unlink(temporary)
+
+
+def say(message: str) -> None:
+    """Tell the user something on standard error, under the command's name."""
+    print(f"{click.get_current_context().command.name}: {message}", file=sys.stderr)
