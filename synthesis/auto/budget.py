@@ -1,0 +1,34 @@
+"""How long a method may go on: by the clock, or by counted work so that a run repeats exactly."""
+
+import time
+
+
+class Budget:
+    """An allowance of seconds. When `counted`, they are the estimates given to `spend`."""
+
+    def __init__(self, seconds: float, *, counted: bool, parent: "Budget | None" = None) -> None:
+        self.seconds = seconds
+        self.counted = counted
+        self._parent = parent
+        self._work = 0.0
+        self._start = time.monotonic()
+
+    @property
+    def used(self) -> float:
+        """The seconds gone so far."""
+        return self._work if self.counted else time.monotonic() - self._start
+
+    @property
+    def left(self) -> float:
+        """The seconds that remain."""
+        return max(0.0, self.seconds - self.used)
+
+    def spend(self, seconds: float) -> None:
+        """Record work, as the time that it takes on a typical machine."""
+        self._work += seconds
+        if self._parent:
+            self._parent.spend(seconds)
+
+    def part(self, fraction: float, most: float = float("inf")) -> "Budget":
+        """A fraction of what is left, starting now. Its work counts here too."""
+        return Budget(min(most, self.left * fraction), counted=self.counted, parent=self)

@@ -1,0 +1,85 @@
+"""Ternary steps with the help of clean lines.
+
+The more signals a walk can read, the fewer reflections it needs and the sparser its solution. So
+each clean line is given a scrambled function of the variables that the small pieces keep, for the
+price of three gates, and is cleaned again afterwards.
+"""
+
+from random import Random
+
+import numpy as np
+
+from ternkit.gates import Gate, gate, inverse, on
+from ternkit.synthesis.auto.budget import Budget
+from ternkit.synthesis.auto.problem import Digits, after, classes, count, estimate, support
+from ternkit.synthesis.auto.shifts import Shifter
+
+# Pieces with these many rows, and the clean lines that they need to be the best choice.
+_LEAVES = ((27, 7), (81, 3), (243, 1), (729, 0))
+
+MOST_USEFUL = 24
+"""Clean lines beyond these make a step no cheaper."""
+
+
+def plain_steps(state: Digits, changes: dict[int, Digits], budget: Budget) -> list[Gate]:
+    """Steps at about 1.4 gates a row that need no compiled kernel, for a first answer."""
+    shifter = Shifter(0, Random(0))
+    return [g for line, wanted in changes.items() for g in shifter.step(state, line, wanted, budget)]
+
+
+def walked_steps(
+    state: Digits, changes: dict[int, Digits], budget: Budget, rng: Random
+) -> list[Gate]:
+    """For each line, the best of as many ways to split the step as the budget allows."""
+    gates: list[Gate] = []
+    seed = rng.getrandbits(32)
+    for index, (target, wanted) in enumerate(changes.items()):
+        share = budget.part(1 / (len(changes) - index))
+        lines = [line for line in range(len(state)) if state[line].any()]
+        lines = [line for line in support(state, wanted, lines) if line != target]
+        rows = count(classes(state[lines]))
+        clean = [line for line in range(len(state)) if line != target and not state[line].any()]
+        clean = clean[::-1][: min(MOST_USEFUL, int(rows**0.5 / 2.5) * (len(lines) > 1))]
+        leaves = [leaf for leaf, needed in _LEAVES if len(clean) >= needed][:2]
+        leaves = leaves[: 1 if rows <= leaves[0] else 2]
+        if not clean and rows > 81:
+            leaves = [729, 243] if rows <= 729 else [81, 243]
+        best: list[Gate] | None = None
+        for place, leaf in enumerate(leaves):
+            inner = lines.copy()
+            while count(classes(state[inner])) > leaf:
+                inner.pop()
+            prepare = [g for line in clean for g in _scramble(state, line, inner, seed)]
+            part = share.part(1 / (len(leaves) - place))
+            step = Shifter(leaf, rng).step(after(prepare, state), target, wanted, part)
+            step = [*prepare, *step, *inverse(prepare, 3)]
+            if best is None or estimate(step) < estimate(best):
+                best = step
+            if not share.left:
+                break
+        assert best is not None
+        state = after(best, state)
+        # The same scrambles come again in the next step, and cancel against their undoing.
+        skipped = 0
+        while gates and skipped < len(best) and inverse(gates[-1:], 3)[0] == best[skipped]:
+            gates.pop()
+            skipped += 1
+        gates += best[skipped:]
+    return gates
+
+
+def _scramble(state: Digits, line: int, inner: list[int], seed: int) -> list[Gate]:
+    """Three gates that make a clean line an evenly spread function of the inner lines."""
+    rng = Random(seed + line)
+    choices = []
+    for _ in range(3):
+        controls = (rng.sample(inner, len(inner)) * 3)[:3]
+        ops = ("+1", rng.choice(("+1", "+2", "02")), rng.choice(("+1", "02", "12")))
+        choices.append(
+            [
+                gate(op, line, on(control, int(rng.choice(np.unique(state[control])))))
+                for op, control in zip(ops, controls, strict=True)
+            ]
+        )
+    sample = state[:, :: 1 + state.shape[1] // 2000]
+    return min(choices, key=lambda gates: np.bincount(after(gates, sample)[line]).max())

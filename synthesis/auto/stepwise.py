@@ -1,0 +1,101 @@
+"""Decomposition into single-target steps, each changing one line by a function of the others.
+
+An output goes onto a clean line, or over an input when the other lines still tell the rows apart.
+When neither is possible, `routing` finishes the job in place. How a step becomes gates is left to
+a `Realise` function, so the same plan serves trits, bits on qutrits, and any other radix.
+"""
+
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from ternkit.gates import Gate
+from ternkit.synthesis.auto.budget import Budget
+from ternkit.synthesis.auto.problem import (
+    FREE,
+    Digits,
+    Draft,
+    Problem,
+    after,
+    classes,
+    count,
+    support,
+)
+from ternkit.synthesis.auto.routing import route
+
+Realise = Callable[[Digits, dict[int, Digits], Budget], list[Gate]]
+"""Gates that leave the given values on the given lines, and every other line as it was.
+
+Several lines are given at once only if all are clean."""
+
+
+def stepwise(
+    problem: Problem, realise: Realise, values: int, budget: Budget, rng: Random
+) -> Draft | None:
+    """A circuit whose lines hold only the first `values` values between steps, if they suffice."""
+    state, wanted = problem.start(), problem.wanted
+    gates: list[Gate] = []
+    places: dict[int, int] = {}
+    todo = list(range(len(wanted)))
+    rng.shuffle(todo)
+
+    def take(changes: dict[int, Digits], share: float) -> None:
+        nonlocal state
+        step = realise(state, changes, budget.part(share))
+        gates.extend(step)
+        state = after(step, state, problem.radix)
+
+    def place(outputs: list[int], lines: list[int]) -> None:
+        pairs = list(zip(outputs, lines, strict=False))
+        take({line: wanted[output] for output, line in pairs}, len(pairs) / len(todo))
+        places.update(pairs)
+        todo[:] = [output for output in todo if output not in places]
+
+    while todo:
+        unplaced = [line for line in range(problem.width) if line not in places.values()]
+        clean = [line for line in unplaced if not state[line].any()]
+        used = [line for line in range(problem.width) if state[line].any()]
+        needs = {output: set(support(state, wanted[output], used)) for output in todo}
+        hosts = _hosts(state, wanted, needs, [line for line in unplaced if line in used], used)
+        # Overwriting a line that no other output needs costs them nothing.
+        harm = {
+            (output, line): sum(line in needs[other] for other in todo if other != output)
+            for output, line in hosts
+        }
+        if len(clean) >= len(todo):
+            harm = {pair: 0 for pair in harm if pair[1] in needs[pair[0]] and not harm[pair]}
+            harm = harm if rng.random() < 0.7 else {}
+        homeless = [output for output in todo if all(output != pair[0] for pair in harm)]
+        if clean and homeless:
+            homeless.sort(key=lambda output: -len(needs[output]) * (len(clean) < len(homeless)))
+            place(homeless, clean)
+        elif harm and not (clean and min(harm.values())):
+            output, line = min(harm, key=lambda pair: harm[pair] + rng.random())
+            place([output], [line])
+        elif clean:
+            place([max(todo, key=lambda output: len(needs[output]))], clean)
+        else:
+            routed = route(state, wanted[todo], unplaced, values, rng)
+            if routed is None:
+                return None
+            steps, lines = routed
+            for index, (line, column) in enumerate(steps):
+                take({line: column}, 1 / (len(steps) - index))
+            places.update(zip(todo, lines, strict=True))
+            break
+    return Draft(gates, tuple(places[output] for output in range(len(wanted))))
+
+
+def _hosts(
+    state: Digits, wanted: Digits, needs: dict[int, set[int]], lines: list[int], used: list[int]
+) -> list[tuple[int, int]]:
+    """The pairs (output, line) for which the output can replace the line without merging rows."""
+    pairs = []
+    for line in lines:
+        labels = classes(state[[other for other in used if other != line]])
+        for output in needs:
+            cared = wanted[output] != FREE
+            if count(classes(np.array([labels[cared], wanted[output][cared]]))) == cared.sum():
+                pairs.append((output, line))
+    return pairs
