@@ -28,11 +28,12 @@ jobs_option = click.option(
 def timeout_option(text: str, default: float | None = None) -> Callable[[Any], Any]:
     """The `--timeout` option, with a command's own help text."""
     return click.option(
-        "--timeout", type=float, metavar="S", default=default, callback=_check_seconds, help=text
+        "--timeout", type=float, metavar="S", default=default, callback=check_seconds, help=text
     )
 
 
-def _check_seconds(_: click.Context, __: click.Parameter, seconds: float | None) -> float | None:
+def check_seconds(_: click.Context, __: click.Parameter, seconds: float | None) -> float | None:
+    """Refuse a time that is not positive, or longer than the system can wait for."""
     if seconds is not None and not (math.isfinite(seconds) and 0 < seconds <= 2e6):
         raise click.BadParameter("give a number of seconds above 0 and up to 2,000,000")
     return seconds

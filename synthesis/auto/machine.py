@@ -1,12 +1,13 @@
 """Machine instructions that the kernels of this package need and numba has no name for."""
 
-from typing import Any
+from typing import Any, cast
 
+import numba
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ternkit.jit import inline
+from ternkit.jit import Function
 
 LANES = 8
 """The words that `permute_planes` handles at once. LLVM splits them on a narrower processor."""
@@ -45,7 +46,12 @@ popcount: Any = intrinsic(_popcount)
 permute_planes: Any = intrinsic(_permute_planes)
 
 
-@inline
+def uncounted(function: Function) -> Function:
+    """A kernel that allocates nothing, and so can skip the reference counts of its arrays."""
+    return cast(Function, numba.njit(cache=True, error_model="numpy", _nrt=False)(function))
+
+
+@uncounted
 def below(seed: Any, bound: int) -> int:
     """A random number under `bound`, from the generator whose state is `seed[0]`."""
     seed[0] = seed[0] * 6364136223846793005 + 1442695040888963407

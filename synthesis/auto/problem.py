@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ternkit.circuit import Circuit, Header, fresh_names
 from ternkit.gates import Gate, relabel
 from ternkit.simulate import run
-from ternkit.spec import Table
+from ternkit.spec import Table, digits_needed
 
 Digits = NDArray[np.int8]
 Indices = NDArray[np.intp]
@@ -54,6 +54,12 @@ class Problem:
         """Whether only the values 0 and 1 occur."""
         return bool(self.inputs.max(initial=0) <= 1 and self.wanted.max(initial=0) <= 1)
 
+    def fewest_lines(self) -> int:
+        """The lines that it takes to tell apart the rows with equal outputs; a bound if any is free."""
+        fixed = self.wanted[:, (self.wanted != FREE).all(axis=0)]
+        alike = int(np.bincount(classes(fixed)).max(initial=1))
+        return max(len(self.inputs), len(self.wanted) + digits_needed(alike, self.radix))
+
     def start(self) -> Digits:
         """Every line before the first gate."""
         state = np.zeros((self.width, self.rows), np.int8)
@@ -74,12 +80,15 @@ def _digits(words: Iterable[str], count: int, length: int) -> Digits:
 
 
 def estimate(gates: Iterable[Gate]) -> int:
-    """About the M-S cost: each gate, and one more when a line is read on a new value."""
-    cost, read = 0, dict[int, frozenset[int]]()
-    for _, _, controls in gates:
-        cost += 1
+    """About the M-S cost: each gate, and a shift when a line is read on a new value, unless an
+    uncontrolled gate since the last reading can take that shift in."""
+    cost, read = 0, dict[int, frozenset[int] | None]()
+    for _, targets, controls in gates:
+        if not controls:
+            cost += read.get(targets[0], _TOP) is not None
+            read[targets[0]] = None
         for line, values in controls:
-            cost += read.get(line, _TOP) != values
+            cost += 1 + (read.get(line, _TOP) not in (values, None))
             read[line] = values
     return cost
 

@@ -5,7 +5,7 @@ When neither is possible, `routing` finishes the job in place. How a step become
 a `Realise` function, so the same plan serves trits, bits on qutrits, and any other radix.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from random import Random
 
 import numpy as np
@@ -57,11 +57,11 @@ def stepwise(
         clean = [line for line in unplaced if not state[line].any()]
         used = [line for line in range(problem.width) if state[line].any()]
         needs = {output: set(support(state, wanted[output], used)) for output in todo}
-        hosts = _hosts(state, wanted, needs, [line for line in unplaced if line in used], used)
+        pairs = hosts(state, wanted, todo, [line for line in unplaced if line in used])
         # Overwriting a line that no other output needs costs them nothing.
         harm = {
             (output, line): sum(line in needs[other] for other in todo if other != output)
-            for output, line in hosts
+            for output, line in pairs
         }
         if len(clean) >= len(todo):
             harm = {pair: 0 for pair in harm if pair[1] in needs[pair[0]] and not harm[pair]}
@@ -87,14 +87,12 @@ def stepwise(
     return Draft(gates, tuple(places[output] for output in range(len(wanted))))
 
 
-def _hosts(
-    state: Digits, wanted: Digits, needs: dict[int, set[int]], lines: list[int], used: list[int]
-) -> list[tuple[int, int]]:
+def hosts(state: Digits, wanted: Digits, outputs: Sequence[int], lines: Sequence[int]) -> list[tuple[int, int]]:
     """The pairs (output, line) for which the output can replace the line without merging rows."""
     pairs = []
     for line in lines:
-        labels = classes(state[[other for other in used if other != line]])
-        for output in needs:
+        labels = classes(np.delete(state, line, axis=0))
+        for output in outputs:
             cared = wanted[output] != FREE
             if count(classes(np.array([labels[cared], wanted[output][cared]]))) == cared.sum():
                 pairs.append((output, line))

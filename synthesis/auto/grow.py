@@ -1,0 +1,98 @@
+"""The two uses of the annealer: growing a circuit from nothing, and polishing one that is right.
+
+A dense circuit is too rigid to change much, while one that grows slowly tends to find the structure
+of its function. So growing is for quality on small tables, and polishing for the last few gates.
+"""
+
+from dataclasses import replace
+from random import Random
+
+from ternkit.gates import relabel
+from ternkit.synthesis.auto.anneal import anneal
+from ternkit.synthesis.auto.budget import Budget
+from ternkit.synthesis.auto.problem import Draft, Problem, after, support
+from ternkit.synthesis.auto.stepwise import hosts
+
+
+def polish(problem: Problem, draft: Draft, budget: Budget, rng: Random) -> Draft:
+    """A circuit that is as cheap or cheaper, on the draft's lines and perhaps one more."""
+    used = {line for gate in draft.gates for line in gate.lines}
+    kept = sorted(used.union(range(len(problem.inputs)), draft.places))
+    lines = {old: new for new, old in enumerate(kept)}
+    narrow = replace(problem, width=min(problem.width, len(kept) + rng.randrange(2)))
+    start = Draft(relabel(draft.gates, lines), tuple(lines[line] for line in draft.places))
+    return anneal(narrow, start, budget, rng) or draft
+
+
+def grow_together(problem: Problem, budget: Budget, rng: Random) -> Draft | None:
+    """All outputs at once."""
+    narrow, places = _layout(problem, rng)
+    return anneal(narrow, Draft([], places), budget, rng)
+
+
+def grow_in_turn(problem: Problem, budget: Budget, rng: Random) -> Draft | None:
+    """One more output at a time, the simplest first, the earlier gates still free to change."""
+    narrow, places = _layout(problem, rng)
+    order = _simplest_first(problem, rng)
+    draft: Draft | None = Draft([], ())
+    for done in range(1, len(order) + 1):
+        if draft is None:
+            return None
+        outputs = sorted(order[:done])
+        start = Draft(draft.gates, tuple(places[output] for output in outputs))
+        share = budget.part(done / sum(range(done, len(order) + 1)))
+        draft = anneal(replace(narrow, wanted=problem.wanted[outputs]), start, share, rng)
+    return draft
+
+
+def grow_in_blocks(problem: Problem, budget: Budget, rng: Random) -> Draft | None:
+    """One output after another, each by gates of its own, which suits functions with no structure.
+
+    The last outputs overwrite inputs: with the others known, less remains to be said about them.
+    """
+    state, order = problem.start(), _simplest_first(problem, rng)
+    state = state[: len(problem.inputs) + len(order) + rng.randrange(2)]
+    gates, places = [], dict[int, int]()
+    for done, output in enumerate(order):
+        unplaced = [line for line in range(len(state)) if line not in places.values()]
+        options = [line for line in unplaced if not state[line].any()][:1]
+        in_place = [line for _, line in hosts(state, problem.wanted, [output], unplaced)]
+        places[output] = rng.choice(options or in_place or unplaced)
+        stage = Problem(state, problem.wanted[list(places)], len(state))
+        share = budget.part(1 / (len(order) - done))
+        block = anneal(stage, Draft([], tuple(places.values())), share, rng)
+        if block is None:
+            return None
+        gates += block.gates
+        state = after(block.gates, state)
+    return Draft(gates, tuple(places[output] for output in range(len(order))))
+
+
+def _simplest_first(problem: Problem, rng: Random) -> list[int]:
+    lines = range(len(problem.inputs))
+    sizes = [len(support(problem.inputs, row, lines)) + rng.random() for row in problem.wanted]
+    return sorted(range(len(sizes)), key=sizes.__getitem__)
+
+
+def _layout(problem: Problem, rng: Random) -> tuple[Problem, tuple[int, ...]]:
+    """A random choice of how many lines to use, and of the line on which each output ends."""
+    inputs, outputs = len(problem.inputs), range(len(problem.wanted))
+    clean = list(range(inputs, problem.width))
+    free = rng.sample(range(inputs), inputs)
+    pairs = hosts(problem.inputs, problem.wanted, outputs, free)
+    rng.shuffle(pairs)
+    places: dict[int, int] = {}
+    eagerness = rng.choice((0.2, 0.9, 1.0)) if len(clean) >= len(outputs) else 0.95
+    for output, line in pairs:
+        if output not in places and line in free and rng.random() < eagerness:
+            places[output] = line
+            free.remove(line)
+    for output in rng.sample(outputs, len(outputs)):
+        if output not in places:
+            needed = support(problem.inputs, problem.wanted[output], range(inputs))
+            free.sort(key=lambda line: line in needed)
+            in_place = free and (not clean or rng.random() < eagerness / 3)
+            places[output] = free.pop() if in_place else clean.pop(0)
+    width = max(problem.fewest_lines(), 1 + max(places.values())) + rng.choice((0, 1, 1, 2))
+    narrow = replace(problem, width=min(problem.width, width))
+    return narrow, tuple(places[output] for output in outputs)

@@ -1,0 +1,142 @@
+"""`-m auto`: runs streams of attempts on all cores, and keeps the best circuit that they report."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from random import Random
+
+from ternkit import limits
+from ternkit.circuit import Circuit, provenance
+from ternkit.cover import Cover
+from ternkit.errors import LimitError, NoCircuitError
+from ternkit.spec import Table
+from ternkit.synthesis.auto import prove
+from ternkit.synthesis.auto.budget import Budget
+from ternkit.synthesis.auto.problem import Problem, as_circuit, as_draft
+from ternkit.synthesis.auto.scratch import MOST_USEFUL
+from ternkit.synthesis.auto.streams import Found, cover_stream, other_radix_stream, table_stream
+from ternkit.verify import verified
+from ternkit.workers import cores, reports
+
+DEFAULT_SECONDS = 10.0
+
+# With a fixed effort the number of streams is fixed too, so that `-j` cannot change the result.
+_COUNTED_STREAMS = 2
+_COUNTED_PROOF_DEPTH = 9
+_PROOF_SHARE = 0.25
+_TIME_TO_REPORT = 0.25
+_DONE = -1
+
+Task = Callable[[], Iterator[Found | int | None]]
+"""Reports circuits and lower bounds. `_DONE` ends a stream, and None means that time is up."""
+
+
+def synthesise_auto(
+    table: Table | None,
+    cover: Cover | None = None,
+    *,
+    max_lines: int | None = None,
+    timeout: float | None = None,
+    effort: float | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Callable[[Circuit], None] | None = None,
+) -> Circuit:
+    """The cheapest verified circuit found for a function, given as a table, as cubes, or as both.
+
+    The bits of a binary cover become the values 0 and 1 of qutrits. `progress` gets each better
+    circuit. Without `timeout` or `effort` the run takes ten seconds, or until it has a circuit.
+    """
+    seconds = effort or timeout or DEFAULT_SECONDS
+    counted = effort is not None
+    budget = Budget(seconds if counted else max(0, seconds - _TIME_TO_REPORT), counted=counted)
+    streams = _COUNTED_STREAMS if counted else jobs or cores()
+    rngs = [Random(f"{seed} {index}") for index in range(streams + 1)]
+    tasks: list[Task] = []
+    proof_lines = None
+    if table:
+        problem = _problem(table, max_lines)
+        stream = table_stream if table.radix == 3 else other_radix_stream
+        tasks += [partial(stream, table, problem, i, budget, rngs[i]) for i in range(streams)]
+        proof_lines = prove.lines_in_reach(table, problem.width) if table.radix == 3 else None
+        if proof_lines:
+            tasks.insert(0, partial(_proof, table, proof_lines, None if counted else seconds))
+    if cover:
+        tasks.append(partial(cover_stream, cover, max_lines, budget.part(0.5 if table else 1), rngs[-1]))
+    workers = len(tasks)
+    if timeout or not counted:
+        tasks.append(partial(_alarm, time.monotonic() + (timeout or seconds)))
+    tasks[:workers] = [partial(_then_done, task) for task in tasks[:workers]]
+
+    best: tuple[tuple[int, int, int], Found] | None = None
+    bound, late = 0, False
+    with closing(reports(tasks, jobs=len(tasks))) as running:
+        for index, report in running:
+            if isinstance(report, Found):
+                rank = len(report.circuit.gates), report.circuit.width, index
+                if best is None or rank < best[0]:
+                    best = rank, report
+                    if progress:
+                        progress(_noted(report, bound, proof_lines))
+            elif report is None:
+                late = True
+            elif report == _DONE:
+                workers -= 1
+            else:
+                bound = report
+            settled = best and not counted and _is_least(best[1].circuit, bound, proof_lines)
+            if settled or not workers or (late and (best or timeout)):
+                break
+    if best:
+        return _noted(best[1], bound, proof_lines)
+    if workers:
+        raise LimitError(f"no circuit within {timeout:g} s; raise --timeout")
+    raise LimitError(f"no circuit was found on {max_lines} lines; raise --max-lines")
+
+
+def _then_done(task: Task) -> Iterator[Found | int | None]:
+    yield from task()
+    yield _DONE
+
+
+def _alarm(deadline: float) -> Iterator[None]:
+    time.sleep(max(0, deadline - time.monotonic()))
+    yield None
+
+
+def _problem(table: Table, max_lines: int | None) -> Problem:
+    problem = Problem.of(table, 0)
+    fewest = problem.fewest_lines()
+    if max_lines is not None and max_lines < fewest:
+        raise NoCircuitError(f"the function needs at least {fewest} lines; raise --max-lines")
+    roomy = len(table.inputs) + len(table.outputs) + max(MOST_USEFUL, 2 * len(table.inputs))
+    limits.check("lines", fewest)
+    return replace(problem, width=min(roomy, max_lines or roomy))
+
+
+def _proof(table: Table, lines: int, seconds: float | None) -> Iterator[Found | int]:
+    """Bounds and perhaps a least circuit, for a share of the time."""
+    task = partial(prove.bounds, table, lines, 20 if seconds else _COUNTED_PROOF_DEPTH)
+    deadline = time.monotonic() + seconds * _PROOF_SHARE if seconds else None
+    with closing(reports([task], jobs=1, deadline=deadline)) as running:
+        for _, report in running:
+            if isinstance(report, int):
+                yield report
+            else:
+                draft = as_draft(report, table.outputs)
+                circuit = as_circuit(draft, 3, table.inputs, table.outputs)
+                yield Found(verified(table, circuit), "exact search")
+
+
+def _is_least(circuit: Circuit, bound: int, lines: int | None) -> bool:
+    return not circuit.gates or (len(circuit.gates) <= bound and circuit.width <= (lines or 0))
+
+
+def _noted(found: Found, bound: int, lines: int | None) -> Circuit:
+    circuit, minimal = found.circuit, None
+    if _is_least(circuit, bound, lines):
+        minimal = "fewest M-S gates" + f" on up to {lines} lines" * bool(circuit.gates)
+    library = "ms" if circuit.radix == 3 else "any gate"
+    return replace(circuit, notes=(provenance(f"auto ({found.method})", library, minimal),))
