@@ -1,0 +1,1 @@
+"""Proofs that a circuit meets a function or another circuit, or a row on which it does not."""
