@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from random import Random
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -66,6 +67,11 @@ def checked_stats(spec: str, netlist: str) -> Figures:
         run(f"netlist-verify {file.name}", netlist)
     stats: Figures = json.loads(run("netlist-stats --json", netlist).out)
     return stats
+
+
+def random_permutation(size: int, seed: int) -> str:
+    """A random permutation as a `.tperm` in the papers' notation."""
+    return f"{tuple(Random(seed).sample(range(size), size))}\n"
 
 
 def paper(name: str) -> dict[str, dict[str, str]]:
