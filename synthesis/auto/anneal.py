@@ -33,7 +33,7 @@ _NONE = 1 << 40
 # Prices in units of the temperature. Under 3 a gate, idle gates fill the circuit.
 _GATE_PRICES = (3.8, 5.5)
 _ROW_PRICES = (2.0, 20.0)
-P = dict(b0=4, rise=2.5, down=.95, pb=8, lo=3.8, hi=5.5)
+_FIRST_ROW_PRICE = 4.0
 
 
 def anneal(problem: Problem, draft: Draft, budget: Budget, rng: Random) -> Draft | None:
@@ -44,7 +44,7 @@ def anneal(problem: Problem, draft: Draft, budget: Budget, rng: Random) -> Draft
     gates, ends, size = _encode(draft, problem.width)
     best, weights = (gates.copy(), ends.copy()), np.zeros(wanted.shape)
     status = np.array([size, 0, 0, _NONE, rng.getrandbits(62)], np.int64)
-    heat, price = 1 / rng.uniform(P["lo"], P["hi"]), P["b0"]
+    heat, price = 1 / rng.uniform(*_GATE_PRICES), _FIRST_ROW_PRICE
     while True:
         began = budget.used
         a_step = 1e-9 * (400 + (int(status[SIZE]) + 8 * problem.width) * (3 + words))
@@ -57,9 +57,10 @@ def anneal(problem: Problem, draft: Draft, budget: Budget, rng: Random) -> Draft
         if not budget.left:
             break
         if not status[ERRORS]:
-            price *= P["down"]
+            price *= 0.95
         elif status[BEST_COST] == _NONE:
-            price *= 1 + P["rise"] * (budget.used - began) / budget.seconds
+            # Until the first success it rises slowly, to near its top by the end of the budget.
+            price *= 1 + 2.5 * (budget.used - began) / budget.seconds
         else:
             price *= 1.01
         price = min(max(price, _ROW_PRICES[0]), _ROW_PRICES[1])

@@ -49,7 +49,7 @@ def improvements(
             misses[name] += 1
             continue
         draft = pruned(draft)
-        cost = estimate(draft.gates)
+        cost = estimate(*draft)
         if P.get("log"): print(name, cost, round(share.used, 2), round(share.seconds, 2))
         if cost <= costs.get(name, cost):
             found[name], costs[name] = draft, cost
@@ -114,7 +114,7 @@ def _solve_piece(piece: Problem, budget: Budget, rng: Random) -> Draft | None:
         drafts = [_by_walks(piece, budget, rng)]
         if piece.is_binary and len(piece.inputs) <= trie.MAX_INPUTS:
             drafts.append(_by_trie(piece, budget, rng))
-    return min(filter(None, drafts), key=lambda draft: estimate(draft.gates), default=None)
+    return min(filter(None, drafts), key=lambda draft: estimate(*draft), default=None)
 
 
 def _polished(problem: Problem, draft: Draft, budget: Budget, rng: Random) -> Draft:

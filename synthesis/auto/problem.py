@@ -79,9 +79,9 @@ def _digits(words: Iterable[str], count: int, length: int) -> Digits:
     return np.ascontiguousarray(text.T - ord("0"), np.int8)
 
 
-def estimate(gates: Iterable[Gate]) -> int:
+def estimate(gates: Iterable[Gate], places: Iterable[int] = ()) -> int:
     """About the M-S cost: each gate, and a shift when a line is read on a new value, unless an
-    uncontrolled gate since the last reading can take that shift in."""
+    uncontrolled gate since the last reading can take that shift in. An output is shifted back."""
     cost, read = 0, dict[int, frozenset[int] | None]()
     for _, targets, controls in gates:
         if not controls:
@@ -90,7 +90,7 @@ def estimate(gates: Iterable[Gate]) -> int:
         for line, values in controls:
             cost += 1 + (read.get(line, _TOP) not in (values, None))
             read[line] = values
-    return cost
+    return cost + sum(read.get(line, _TOP) not in (_TOP, None) for line in places)
 
 
 def pruned(draft: Draft) -> Draft:

@@ -14,8 +14,8 @@ from ternkit.synthesis.auto.budget import Budget
 from ternkit.synthesis.auto.problem import Digits, after, classes, count, estimate, support
 from ternkit.synthesis.auto.shifts import Shifter
 
-# Pieces with these many rows, and the clean lines that they need to be the best choice.
-_LEAVES = ((27, 7), (81, 3), (243, 1), (729, 0))
+# The time to decode a piece grows as the cube of its rows.
+_LARGEST_LEAF = 729
 
 MOST_USEFUL = 24
 """Clean lines beyond these make a step no cheaper."""
@@ -40,10 +40,7 @@ def walked_steps(
         rows = count(classes(state[lines]))
         clean = [line for line in range(len(state)) if line != target and not state[line].any()]
         clean = clean[::-1][: min(MOST_USEFUL, int(rows**0.5 / 2.5) * (len(lines) > 1))]
-        leaves = [leaf for leaf, needed in _LEAVES if len(clean) >= needed][:2]
-        leaves = leaves[: 1 if rows <= leaves[0] else 2]
-        if not clean and rows > 81:
-            leaves = [729, 243] if rows <= 729 else [81, 243]
+        leaves = _leaves(rows, len(clean))
         best: list[Gate] | None = None
         for place, leaf in enumerate(leaves):
             inner = lines.copy()
@@ -68,11 +65,19 @@ def walked_steps(
     return gates
 
 
+def _leaves(rows: int, clean: int) -> list[int]:
+    """The sizes of piece to try, the quicker first. Small ones pay only with many lines to read."""
+    small = 27 if clean >= 7 else 81
+    if rows > _LARGEST_LEAF:
+        return [small, 243 if clean else _LARGEST_LEAF]
+    return [small, rows] if rows > small and clean >= 3 else [rows]
+
+
 def _scramble(state: Digits, line: int, inner: list[int], seed: int) -> list[Gate]:
     """Three gates that make a clean line an evenly spread function of the inner lines."""
     rng = Random(seed + line)
     choices = []
-    for _ in range(3):
+    for _ in range(12):
         controls = (rng.sample(inner, len(inner)) * 3)[:3]
         ops = ("+1", rng.choice(("+1", "+2", "02")), rng.choice(("+1", "02", "12")))
         choices.append(

@@ -36,10 +36,10 @@ def toggle(state: Digits, changes: dict[int, Digits], budget: Budget, rng: Rando
     for index, targets in enumerate(filter(None, groups)):
         lines = sorted({line for t in targets for line in support(state, flips[t], readable)})
         table = np.full((2,) * len(lines) + (len(targets),), FREE, np.int8)
+        points = (1 << np.arange(len(lines))[::-1]) @ state[lines]
         for place, target in enumerate(targets):
             cared = flips[target] != FREE
-            points = np.ravel_multi_index(tuple(state[lines][:, cared]), table.shape[:-1]) if lines else 0
-            table.reshape(-1, len(targets))[points, place] = flips[target][cared] if lines else flips[target].max()
+            table.reshape(-1, len(targets))[points[cared], place] = flips[target][cared]
         gates += _best_order(table, lines, targets, budget.part(1 / (len(groups) - index)), rng)
     return gates
 

@@ -45,7 +45,7 @@ def walk(
     room = (rows + len(lines) + 12) * (len(lines) + 2)
 
     # Few rows gain most from trying many walks, and many rows from decoding one walk for long.
-    tries = max(1, min(200, int(budget.left / (2e-4 + 3e-6 * rows**2))))
+    tries = max(1, min(500, int(budget.left / (2e-4 + 4e-7 * rows**2))))
     best: tuple[int, list[Gate], list[int]] | None = None
     for attempt in range(tries):
         share = budget.part(1 / (tries - attempt))

@@ -1,0 +1,56 @@
+"""Large functions: the time to a first verified circuit, and its memory."""
+
+from random import Random
+
+from benchmarks.harness import Figures, checked_stats, markdown, random_permutation, run
+
+TIMED = True
+
+
+def rows() -> list[str]:
+    return ["7", "8", "9", "pla"]
+
+
+def _random_pla(inputs: int, outputs: int, cubes: int) -> str:
+    rng = Random(30)
+    lines = [f".i {inputs}", f".o {outputs}"]
+    for _ in range(cubes):
+        ones = f"{rng.randrange(1, 2**outputs):0{outputs}b}"
+        lines.append(f"{''.join(rng.choices('01----', k=inputs))} {ones}")
+    return "\n".join([*lines, ".e\n"])
+
+
+def measure(row: str) -> Figures:
+    spec = _random_pla(30, 4, 200) if row == "pla" else random_permutation(3 ** int(row), 0)
+    # The least effort ends at the first circuit, so its time shows how the work grows.
+    first, made = run("tern2netlist --effort 0.001", spec), run("tern2netlist", spec)
+    stats = checked_stats(spec, made.out)
+    return {
+        "first": first.seconds,
+        "seconds": made.seconds,
+        "mib": max(first.peak_mib, made.peak_mib),
+        "gates": stats["gates"],
+        "lines": stats["lines"],
+    }
+
+
+def report(results: dict[str, Figures]) -> str:
+    lines = []
+    for name, row in results.items():
+        label = "PLA: 30 inputs, 4 outputs, 200 cubes"
+        each = "-"
+        if name != "pla":
+            label = f"random permutation of {name} qutrits"
+            each = f"{1e6 * row['first'] / (int(name) * 3 ** int(name)):.0f}"
+        times = f"{row['first']:.1f}", each, f"{row['seconds']:.1f}"
+        lines.append((label, *times, row["gates"], row["lines"], f"{row['mib']:.0f}"))
+    columns = (
+        "function",
+        "first circuit, s",
+        "µs per n times rows",
+        "default run, s",
+        "M-S gates",
+        "lines",
+        "largest process, MiB",
+    )
+    return markdown("Large functions by `-m auto`", columns, lines)

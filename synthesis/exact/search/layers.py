@@ -1,0 +1,202 @@
+"""Breadth-first layers of states, without duplicates.
+
+A state is stored as the gates that lead to it, a few bytes however many lines there are, and is
+replayed when it is needed. Hashes only find suspects: a state is dropped as a duplicate after it
+has been compared with the other one point by point.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ternkit.jit import inline, kernel
+from ternkit.synthesis.exact.search.sides import Array, Side, point_weights
+
+
+class Layer(NamedTuple):
+    """States at one distance from the root, the cheapest first."""
+
+    words: Array  # [state, step] the gates, from the root outward
+    costs: Array
+    keys: Array  # the least hash under all symmetries
+
+    @property
+    def size(self) -> int:
+        """The number of states."""
+        return len(self.costs)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the layer holds."""
+        return sum(array.nbytes for array in self)
+
+    def take(self, chosen: slice | Array) -> "Layer":
+        """Some of the states."""
+        return Layer(*(np.ascontiguousarray(array[chosen]) for array in self))
+
+    def within(self, cost: int) -> "Layer":
+        """The states that cost at most so much."""
+        return self.take(slice(int(np.searchsorted(self.costs, cost, side="right"))))
+
+
+def root_layer(side: Side) -> Layer:
+    """The state before any gate, which every symmetry fixes."""
+    key = (side.codes[side.root] * point_weights(len(side.root))).sum(dtype=np.uint32)
+    return Layer(np.zeros((1, 0), np.uint16), np.zeros(1, np.int32), np.array([key], np.uint32))
+
+
+def children_bound(side: Side, parents: Layer) -> int:
+    """The most states that the next layer can have."""
+    fans = side.follows.sum(axis=1)
+    if not parents.words.shape[1]:
+        return int(fans[-1]) * parents.size
+    return int(np.bincount(parents.words[:, -1], minlength=len(fans)) @ fans)
+
+
+def growth_bytes(side: Side, layers: Sequence[Layer]) -> int:
+    """The most memory that `grow` takes while it runs, its result included."""
+    room = sum(layer.size for layer in layers) + children_bound(side, layers[-1])
+    record = 2 * (layers[-1].words.shape[1] + 1) + 8
+    return room * record + max(8 * _slots(room), room * (record + 12))
+
+
+def _slots(room: int) -> int:
+    return 1 << (room + room // 4).bit_length()
+
+
+def grow(side: Side, layers: Sequence[Layer], max_cost: int) -> Layer:
+    """The states one gate past the last of `layers` that are in none of them."""
+    known, length = sum(layer.size for layer in layers), layers[-1].words.shape[1] + 1
+    room = known + children_bound(side, layers[-1])
+    every = Layer(
+        np.empty((room, length), np.uint16), np.empty(room, np.int32), np.empty(room, np.uint32)
+    )
+    every.words[:known] = len(side.costs) - 1
+    end = 0
+    for layer in layers:
+        start, end = end, end + layer.size
+        every.words[start:end, length - 1 - layer.words.shape[1] : -1] = layer.words
+        every.costs[start:end], every.keys[start:end] = layer.costs, layer.keys
+    count = _grow(side, *every, np.zeros(_slots(room), np.uint64), start, end, max_cost)
+    fresh = every.take(slice(known, count))
+    return fresh.take(np.argsort(fresh.costs.astype(np.uint16), kind="stable"))
+
+
+@inline
+def apply_gate(swaps: Array, starts: Array, gate: int, state: Array) -> None:
+    """Take a state one gate further from the root."""
+    for swap in range(np.uint64(starts[gate]), np.uint64(starts[gate + 1])):
+        one, other = swaps[swap, 0], swaps[swap, 1]
+        state[one], state[other] = state[other], state[one]
+
+
+@inline
+def replay(root: Array, swaps: Array, starts: Array, words: Array, index: int, state: Array) -> None:
+    """Fill `state` with the state that `words[index]` leads to."""
+    for point in range(len(root)):
+        state[point] = root[point]
+    for step in range(words.shape[1]):
+        apply_gate(swaps, starts, words[index, step], state)
+
+
+@kernel
+def _child_keys(side: Side, state: Array, sums: Array, keys: Array) -> None:
+    """Hash all children of a state at once, without making them: a vector times a matrix."""
+    weights, count = side.weights, np.uint64(len(keys))
+    for column in range(len(sums)):
+        sums[column] = 0
+    for point in range(len(state)):
+        if state[point]:
+            for symmetry in range(len(side.tints)):
+                code, first = side.codes[side.tints[symmetry, state[point]]], np.uint64(symmetry) * count
+                for gate in range(count):
+                    sums[first + gate] += code * weights[point, first + gate]
+    for gate in range(count):
+        keys[gate] = sums[gate]
+    for symmetry in range(1, len(side.tints)):
+        for gate in range(count):
+            keys[gate] = min(keys[gate], sums[np.uint64(symmetry) * count + gate])
+
+
+@inline
+def _alike(places: Array, tints: Array, state: Array, other: Array) -> bool:
+    """Whether some symmetry turns one whole state into the other."""
+    differ = 0
+    for point in range(len(state)):
+        differ |= state[point] ^ other[point]
+    for symmetry in range(1, len(places)):
+        if not differ:
+            break
+        for point in range(len(state)):
+            differ = tints[symmetry, state[point]] ^ other[places[symmetry, point]]
+            if differ:
+                break
+    return not differ
+
+
+@inline
+def _home(key: int, mask: int) -> int:
+    return int((np.int64(key) * 0x1E3779B97F4A7C15) >> 29) & mask
+
+
+@kernel
+def _grow(
+    side: Side,
+    words: Array,
+    costs: Array,
+    keys: Array,
+    table: Array,
+    first: int,
+    known: int,
+    max_cost: int,
+) -> int:
+    """Append the new children of states `first` to `known`, and return the count of all states.
+
+    An entry of `table` is a key in the high half and a state's index plus one in the low half.
+    """
+    root, swaps, starts, prices, follows, places, tints, _, weights = side
+    gates, last, mask = follows.shape[1], words.shape[1] - 1, len(table) - 1
+    state, child, other = np.empty_like(root), np.empty_like(root), np.empty_like(root)
+    sums, fresh = np.empty(weights.shape[1], np.uint32), np.empty(gates, np.uint32)
+    tried, ahead = np.empty(gates, np.int64), np.empty(gates, np.uint64)
+    for index in range(known):
+        slot = _home(keys[index], mask)
+        while table[slot]:
+            slot = (slot + 1) & mask
+        table[slot] = (np.int64(keys[index]) << 32) + index + 1
+    count = known
+    for parent in range(first, known):
+        replay(root, swaps, starts, words, parent, state)
+        _child_keys(side, state, sums, fresh)
+        before, tries = words[parent, last - 1] if last else gates, 0
+        for gate in range(gates):
+            tried[tries] = gate
+            tries += follows[before, gate] & (costs[parent] + prices[gate] <= max_cost)
+        # These loads wait for memory together, so that the probes below find their slots cached.
+        for turn in range(tries):
+            ahead[turn] = table[_home(fresh[tried[turn]], mask)]
+        for turn in range(tries):
+            gate = tried[turn]
+            key, index, cost = fresh[gate], count, costs[parent] + prices[gate]
+            slot = _home(key, mask)
+            while table[slot]:
+                if table[slot] >> np.uint64(32) == key:
+                    suspect = (np.int64(table[slot]) & 0xFFFFFFFF) - 1
+                    for point in range(len(state)):
+                        child[point] = state[point]
+                    apply_gate(swaps, starts, gate, child)
+                    replay(root, swaps, starts, words, suspect, other)
+                    if _alike(places, tints, child, other):
+                        index = suspect
+                        break
+                slot = (slot + 1) & mask
+            if index == count:
+                count += 1
+                table[slot] = (np.int64(key) << 32) + count
+            elif index < known or costs[index] <= cost:
+                continue
+            for step in range(last):
+                words[index, step] = words[parent, step]
+            words[index, last], costs[index], keys[index] = gate, cost, key
+    return count

@@ -1,0 +1,128 @@
+"""Each method behind `-m auto`, on random functions of every shape."""
+
+from functools import partial
+from itertools import product
+from random import Random
+
+import pytest
+from oracle import assert_meets
+
+from ternkit.cover import Cover, Cube
+from ternkit.expand import expand
+from ternkit.spec import Table
+from ternkit.synthesis.auto import attempts, grow, trie
+from ternkit.synthesis.auto.budget import Budget
+from ternkit.synthesis.auto.covers import from_cover
+from ternkit.synthesis.auto.problem import Problem, as_circuit, estimate, pruned
+from ternkit.synthesis.auto.products import product_steps
+from ternkit.synthesis.auto.scratch import plain_steps, walked_steps
+from ternkit.synthesis.auto.stepwise import stepwise
+
+
+def tabulate(inputs, function, values=3, radix=3):
+    rows = {
+        "".join(map(str, row)): "".join(map(str, function(*row)))
+        for row in product(range(values), repeat=inputs)
+    }
+    outputs = len(next(iter(rows.values())))
+    names = tuple(f"x{i}" for i in range(inputs)), tuple(f"y{i}" for i in range(outputs))
+    return Table(radix, *names, rows)
+
+
+def random_table(seed, values=3, radix=3):
+    """A permutation, a full table or a table with free rows and digits, by turns."""
+    rng = Random(seed)
+    inputs = rng.randint(1, {2: 6, 3: 4}.get(values, 2))
+    if seed % 3 == 0:
+        words = list(product(range(values), repeat=inputs))
+        images = dict(zip(words, rng.sample(words, len(words)), strict=True))
+        return tabulate(inputs, lambda *row: images[row], values, radix)
+    digits, outputs = [*range(values), *"-" * (seed % 3 - 1)], rng.randint(1, 3)
+    table = tabulate(inputs, lambda *_: rng.choices(digits, k=outputs), values, radix)
+    rows = {row: end for row, end in table.rows.items() if seed % 3 == 1 or rng.random() < 0.7}
+    return Table(radix, table.inputs, table.outputs, rows)
+
+
+def check(table, problem, draft):
+    circuit = as_circuit(pruned(draft), table.radix, table.inputs, table.outputs)
+    assert circuit.width <= problem.width
+    assert_meets(table, circuit)
+    return estimate(*pruned(draft))
+
+
+def budget(seconds):
+    return Budget(seconds, counted=True)
+
+
+@pytest.mark.parametrize("spare", [0, 1, 9])
+@pytest.mark.parametrize("kind", ["plain", "walk", "trie", "radix 5"])
+def test_single_target_steps_meet_any_table(kind, spare):
+    solved = 0
+    for seed in range(18):
+        rng = Random(seed)
+        values, radix, realise = {
+            "plain": (3, 3, plain_steps),
+            "walk": (3, 3, partial(walked_steps, rng=rng)),
+            "trie": (2, 3, partial(trie.toggle, rng=rng)),
+            "radix 5": (5, 5, lambda state, changes, _: product_steps(state, changes, 5)),
+        }[kind]
+        table = random_table(seed, values, radix)
+        problem = Problem.of(table, Problem.of(table, 0).fewest_lines() + spare)
+        draft = stepwise(problem, realise, values, budget(0.002), rng)
+        # Bits may need more lines than trits, and free digits more than the bound.
+        assert draft or (spare < 9 and (kind == "trie" or seed % 3 == 2))
+        if draft:
+            check(table, problem, draft)
+            solved += 1
+    assert solved >= 9
+
+
+def test_walks_take_under_a_gate_a_row():
+    rng = Random(0)
+    table = tabulate(6, lambda *_: [rng.randrange(3)])
+    problem = Problem.of(table, 13)
+    draft = stepwise(problem, partial(walked_steps, rng=rng), 3, budget(0.05), rng)
+    assert check(table, problem, draft) < 0.75 * 729
+
+
+@pytest.mark.parametrize("method", [grow.grow_together, grow.grow_in_turn, grow.grow_in_blocks])
+def test_annealing_grows_right_circuits(method):
+    table = tabulate(2, lambda a, b: [(a + b) // 3, "-" if a == b == 0 else (a + b) % 3])
+    problem = Problem.of(table, 4)
+    assert check(table, problem, method(problem, budget(0.2), Random(1))) <= 10
+
+
+def test_polishing_is_never_dearer():
+    for seed in range(6):
+        table = random_table(seed)
+        problem = Problem.of(table, 8)
+        draft = pruned(stepwise(problem, plain_steps, 3, budget(0), Random(0)))
+        polished = grow.polish(problem, draft, budget(0.02), Random(seed))
+        assert check(table, problem, polished) <= estimate(*draft)
+
+
+def test_an_adder_is_decomposed_into_its_carry_chain():
+    def add(a, b, c, d, e, f):
+        total = 9 * (a + d) + 3 * (b + e) + c + f
+        return [total // 3**place % 3 for place in range(4)]
+
+    table = tabulate(6, add)
+    problem = Problem.of(table, 12)
+    method, draft = list(attempts.improvements(problem, 0, budget(1.5), Random(0)))[-1]
+    assert method == "decomposition"
+    assert check(table, problem, draft) < 60
+
+
+@pytest.mark.parametrize("kind", ["fd", "esop"])
+@pytest.mark.parametrize("width", [None, 14, 13])
+def test_covers_are_built_from_their_cubes(kind, width):
+    rng = Random(5)
+    literals = [frozenset({0}), frozenset({1}), frozenset({0, 1})]
+    cubes = [
+        Cube(tuple(rng.choices(literals, (1, 1, 2), k=8)), rng.choice(["1~", "~1", "11"]))
+        for _ in range(20)
+    ]
+    cover = Cover(2, tuple("abcdefgh"), ("y", "z"), tuple(cubes), kind, frozenset({1}))
+    circuit = as_circuit(from_cover(cover, width, rng), 3, cover.inputs, cover.outputs)
+    assert circuit.width <= (width or 30)
+    assert_meets(expand(cover), circuit)
