@@ -1,6 +1,9 @@
 """Functions as lists of cubes, which stay small where a table would not."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import Literal, NamedTuple
 
 CoverKind = Literal["f", "fd", "fr", "fdr", "esop"]
@@ -14,6 +17,15 @@ class Cube(NamedTuple):
 
     inputs: tuple[frozenset[int], ...]
     outputs: str
+
+    def row(self, radix: int) -> int | None:
+        """The number of the cube's only row, or None if it has several."""
+        number = 0
+        for values in self.inputs:
+            if len(values) != 1:
+                return None
+            number = number * radix + min(values)
+        return number
 
 
 @dataclass(frozen=True)
@@ -31,3 +43,43 @@ class Cover:
     cubes: tuple[Cube, ...]
     kind: CoverKind = "fd"
     inverted: frozenset[int] = frozenset()
+
+
+def first_conflict(cover: Cover) -> tuple[int, int, int] | None:
+    """Two cubes that overlap but disagree, as their indices and that of the output."""
+    if cover.kind == "esop" or (cover.radix == 2 and "r" not in cover.kind):
+        return None
+    cubes, radix = cover.cubes, cover.radix
+    # Cubes of one row each are compared through a dictionary, so that long tables stay quick.
+    first_at: dict[int | None, int] = {}
+    suspects = []
+    for index, cube in enumerate(cubes):
+        row = cube.row(radix)
+        if row is None or first_at.setdefault(row, index) != index:
+            suspects.append(index)
+    if not suspects:
+        return None
+
+    def having(flags: Iterable[bool]) -> int:
+        return int("".join("01"[flag] for flag in flags)[::-1], 2)
+
+    holding = [
+        [having(value in cube.inputs[line] for cube in cubes) for value in range(radix)]
+        for line in range(len(cover.inputs))
+    ]
+    against = [
+        {
+            digit: having(cube.outputs[output] not in ("-", "~", digit) for cube in cubes)
+            for digit in map(str, range(radix))
+        }
+        for output in range(len(cover.outputs))
+    ]
+    for index in suspects:
+        touching = -1
+        for sets, values in zip(holding, cubes[index].inputs, strict=True):
+            touching &= reduce(or_, (sets[value] for value in values), 0)
+        for output, char in enumerate(cubes[index].outputs):
+            if rivals := touching & against[output].get(char, 0):
+                other = (rivals & -rivals).bit_length() - 1
+                return min(index, other), max(index, other), output
+    return None

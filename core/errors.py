@@ -1,5 +1,7 @@
 """The errors that ternkit raises on purpose, each with the exit code of a command that meets it."""
 
+import warnings
+
 
 class TernkitError(Exception):
     """A failure with a cause that the user can read, and its place in a file if it has one."""
@@ -39,3 +41,12 @@ class InternalError(TernkitError):
     """A result failed its own check or a worker died: a defect in ternkit, not in the input."""
 
     exit_code = 70
+
+
+class TernkitWarning(UserWarning):
+    """Input was read, but in a way that the user should know of."""
+
+
+def warn(cause: str, file: str | None = None, line: int | None = None) -> None:
+    """Issue a warning, which a command prints as one line."""
+    warnings.warn(str(TernkitError(cause, file, line)), TernkitWarning, stacklevel=2)

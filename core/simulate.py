@@ -33,7 +33,9 @@ def unpack(columns: Sequence[Planes], count: int) -> list[str]:
     for planes in columns:
         # Read as hexadecimal, a plane's bits become digits that add up without carries.
         total = sum(value * int(f"{plane:b}", 16) for value, plane in enumerate(planes) if value)
-        texts.append(f"{total:0{count}x}"[::-1])
+        free = (1 << count) - 1 - sum(planes)
+        total += 15 * int(f"{free:b}", 16)
+        texts.append(f"{total:0{count}x}"[::-1].replace("f", "-"))
     return list(map("".join, zip(*texts, strict=True)))
 
 

@@ -5,7 +5,7 @@ every row that is not listed. Strings keep a million rows small and slice into c
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 from ternkit import limits
@@ -27,10 +27,14 @@ class Table:
 
 @dataclass(frozen=True)
 class Spec:
-    """A function on lines. `rows` maps input digits to the named outputs' digits, in line order."""
+    """A function on lines. `rows` maps input digits to the named outputs' digits, in line order.
+
+    `completion`, if there is one, is a permutation of all rows that agrees with the function.
+    """
 
     header: Header
     rows: Mapping[str, str]
+    completion: tuple[int, ...] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         digits = DIGITS[: self.radix]
@@ -46,7 +50,7 @@ class Spec:
     def from_permutation(cls, images: Sequence[int], header: Header | None = None) -> "Spec":
         """The function that sends row i to `images[i]`; by default on ternary lines x0, x1, ...
 
-        Rows that contradict a constant of the header are dropped, and so are garbage digits.
+        Rows that contradict a constant of the header are free, and so are garbage digits.
         """
         header = header or Header.plain(max(1, digits_needed(len(images), 3)))
         if len(images) != header.radix**header.width:
@@ -58,15 +62,20 @@ class Spec:
             raise InputError(f"not a permutation of 0 to {len(images) - 1}")
         words = list(all_words(header.radix, header.width))
         ins, outs = header.input_lines, header.output_lines
+        rows = dict(zip(words, (words[image] for image in images), strict=True))
         if len(ins) == len(outs) == header.width:
-            return cls(header, dict(zip(words, (words[image] for image in images), strict=True)))
-        fixed = [(i, str(start)) for i, start in enumerate(header.constants) if start is not None]
+            return cls(header, rows, tuple(images))
+        for line, start in enumerate(header.constants):
+            if start is not None:
+                rows = {word: end for word, end in rows.items() if word[line] == DIGITS[start]}
+        for line, promise in enumerate(header.outputs):
+            if isinstance(promise, int) and any(e[line] != DIGITS[promise] for e in rows.values()):
+                raise InputError(f"the line {header.names[line]} does not always end at {promise}")
         rows = {
-            "".join(word[i] for i in ins): "".join(words[image][i] for i in outs)
-            for word, image in zip(words, images, strict=True)
-            if all(word[i] == start for i, start in fixed)
+            "".join(word[i] for i in ins): "".join(end[i] for i in outs)
+            for word, end in rows.items()
         }
-        return cls(header, rows)
+        return cls(header, rows, tuple(images))
 
     @property
     def radix(self) -> int:

@@ -1,1 +1,36 @@
-"""One module a format: text to model and back, and pictures."""
+"""Text to model and back. The functions here are the public ones; the modules may change."""
+
+from __future__ import annotations
+
+from os import PathLike, fspath
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ternkit.circuit import Circuit
+    from ternkit.cover import Cover
+    from ternkit.spec import Spec, Table
+
+__all__ = ["dumps", "load", "loads"]
+
+
+def loads(text: str | bytes, name: str = "<text>") -> Circuit | Spec | Table | Cover:
+    """The circuit or function in a text of any format that the commands read."""
+    from ternkit.formats.detect import read_any
+    from ternkit.formats.text import decode
+
+    return read_any(decode(text.encode() if isinstance(text, str) else text, name))
+
+
+def load(path: str | PathLike[str]) -> Circuit | Spec | Table | Cover:
+    """The circuit or function in a file."""
+    with open(path, "rb") as stream:
+        return loads(stream.read(), fspath(path))
+
+
+def dumps(value: Circuit | Spec) -> str:
+    """A circuit as `.treal`, or a specification as `.tperm`."""
+    from ternkit.circuit import Circuit
+    from ternkit.formats.tperm import write_tperm
+    from ternkit.formats.treal import write_treal
+
+    return write_treal(value) if isinstance(value, Circuit) else write_tperm(value)

@@ -1,6 +1,27 @@
-"""The text layer under every reader: bytes as people save them to clean text."""
+"""The text layer under every reader: bytes as people save them to clean, numbered lines."""
 
+import codecs
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
+
+from ternkit.errors import InputError, TernkitError, warn
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CLEAN = {
+    **dict.fromkeys([0xA0, 0x1680, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " "),
+    **dict.fromkeys([0x85, 0x2028, 0x2029], "\n"),
+    **dict.fromkeys([0x200B, 0x2060, 0xFEFF], ""),
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_BEFORE_COMMENT = re.compile(r'(?:[^"#]+|"(?:[^"\\]|\\.)*+"|")*+')
+_DIRECTIVE = re.compile(r"\.[A-Za-z]")
 
 
 class Source(NamedTuple):
@@ -9,7 +30,107 @@ class Source(NamedTuple):
     text: str
     name: str = "<text>"
 
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line that holds more than a `#` comment, stripped, with its number."""
+        for number, line in enumerate(self.text.split("\n"), 1):
+            if "#" in line:
+                quoted = '"' in line and _BEFORE_COMMENT.match(line)
+                line = quoted[0] if quoted else line.partition("#")[0]
+            if line := line.strip():
+                yield number, line
 
-def decode(data: bytes, name: str) -> Source:
-    """The text of a file."""
-    return Source(data.decode("utf-8-sig", "replace"), name)
+    def from_header(self, data: str) -> Iterator[tuple[int, str]]:
+        """The lines from the first directive on. A title may stand above, but no `data` line."""
+        lines = self.lines()
+        for number, line in lines:
+            if is_directive(line):
+                yield number, line
+                yield from lines
+            elif re.fullmatch(data, line, re.IGNORECASE):
+                raise InputError(f"{shown(line)} stands above the header", self.name, number)
+
+    def notes(self) -> tuple[str, ...]:
+        """The comment lines at the very top."""
+        top = re.match(r"(?:#.*\n)*+", self.text)
+        return tuple(line[1:].strip() for line in top[0].split("\n")[:-1]) if top else ()
+
+
+class Place:
+    """Gives each error raised under `with` the file's name and the latest `line`."""
+
+    def __init__(self, source: Source, line: int | None = None) -> None:
+        self.file = source.name
+        self.line = line
+
+    def __enter__(self) -> "Place":
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, TernkitError) and error.file is None:
+            error.file, error.line = self.file, self.line
+
+    def warn(self, cause: str) -> None:
+        """Warn of something at this place."""
+        warn(cause, self.file, self.line)
+
+
+def decode(data: bytes, name: str, code_page: str | None = None) -> Source:
+    """The text of a file, with plain spaces and line ends."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2] and len(data) > 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    guessed = False
+    try:
+        text = data.decode(encoding or code_page or "utf-8")
+    except LookupError:
+        raise InputError(f"no code page is called {code_page!r}") from None
+    except UnicodeError:
+        if encoding or code_page:
+            raise InputError(f"not valid {encoding or code_page} text", name) from None
+        text, guessed = data.decode("cp1252", "replace"), True
+    text = text.removesuffix("\x1a")
+    if "\r" in text:
+        text = re.sub(r"\r\r\n|\r\n?", "\n", text)
+    if not text.isascii():
+        text = text.translate(_CLEAN)
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"not a text file: it holds the character {control[0]!r}", name, line)
+    source = Source(text, name)
+    if guessed and (where := next((n for n, t in source.lines() if not t.isascii()), None)):
+        warn("not Unicode, so read as cp1252; name another with --code-page", name, where)
+    return source
+
+
+def is_directive(line: str) -> bool:
+    """Whether a line begins with a keyword such as `.begin`."""
+    return line[0] == "." and bool(_DIRECTIVE.match(line))
+
+
+def split_directive(line: str) -> tuple[str, str]:
+    """A line's first word in lower case, and the rest."""
+    keyword, *rest = line.split(None, 1)
+    return keyword.lower(), "".join(rest)
+
+
+def whole_number(text: str, what: str) -> int:
+    """A count or an index, in plain digits."""
+    if not (text.isascii() and text.isdigit() and len(text) <= 18):
+        raise InputError(f"{what} needs a whole number, not {shown(text)}")
+    return int(text)
+
+
+def shown(text: str) -> str:
+    """A piece of input, quoted and shortened for a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def comment(notes: tuple[str, ...]) -> str:
+    """Notes as `#` lines, whatever characters they hold."""
+    lines = (line for note in notes for line in note.splitlines() or [""])
+    return "".join(f"# {printable(line)}".rstrip() + "\n" for line in lines)
+
+
+def printable(text: str) -> str:
+    """The text with each character that cannot be seen spelled as an escape."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

@@ -50,7 +50,7 @@ def _set_limits(context: click.Context, _: click.Parameter, settings: tuple[str,
 
 
 def tool(name: str) -> Callable[[Callable[..., None]], click.Command]:
-    """Make a function a command, with `--limit`, `--version` and `--help`."""
+    """Make a function a command, with `--limit`, `--code-page`, `--version` and `--help`."""
 
     def decorate(function: Callable[..., None]) -> click.Command:
         command = click.command(name, context_settings={"help_option_names": ["-h", "--help"]})(
@@ -63,6 +63,13 @@ def tool(name: str) -> Callable[[Callable[..., None]], click.Command]:
             expose_value=False,
             callback=_set_limits,
             help=f"Move a size limit: {', '.join(limits.DEFAULTS)}.",
+        )(command)
+        click.option(
+            "--code-page",
+            metavar="NAME",
+            expose_value=False,
+            callback=lambda context, _, page: context.meta.update(code_page=page),
+            help="For input that is not Unicode [default: cp1252].",
         )(command)
         return click.version_option(__version__, message="ternkit %(version)s")(command)
 
@@ -81,7 +88,7 @@ def read(path: str) -> Source:
                 data = _read_within_limit(stream, name)
     except OSError as error:
         raise InputError(f"cannot read: {error.strerror}", name) from None
-    source = decode(data, name)
+    source = decode(data, name, click.get_current_context().meta.get("code_page"))
     if not source.text.strip():
         hint = "; did an earlier command fail?" if path == "-" else ""
         raise InputError(f"the input is empty{hint}", name)

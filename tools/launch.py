@@ -3,12 +3,13 @@
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, NoReturn
 
-from ternkit.errors import InputError, InternalError, LimitError, TernkitError
+from ternkit.errors import InputError, InternalError, LimitError, TernkitError, TernkitWarning
 
 if TYPE_CHECKING:
     import click
@@ -50,6 +51,9 @@ def run(name: str) -> NoReturn:
         program = f"ternkit {name}"
     # Unwinding on SIGTERM too removes temporary files and stops the workers.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    warnings.simplefilter("ignore")
+    warnings.simplefilter("default", TernkitWarning)
+    warnings.showwarning = lambda text, *_, **__: print(f"{name}: {text}", file=sys.stderr)
     try:
         code = _invoke(name, program, arguments)
     except KeyboardInterrupt as interrupt:

@@ -50,15 +50,11 @@ def improvements(
             continue
         draft = pruned(draft)
         cost = estimate(*draft)
-        if P.get("log"): print(name, cost, round(share.used, 2), round(share.seconds, 2))
         if cost <= costs.get(name, cost):
             found[name], costs[name] = draft, cost
         if lowest is None or cost < lowest:
             lowest = cost
             yield name, draft
-
-
-P = {}
 
 
 def _pick(

@@ -1,0 +1,104 @@
+"""The five-line header that `.tperm` and `.treal` share."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ternkit import limits
+from ternkit.circuit import Header
+from ternkit.errors import InputError
+from ternkit.formats.syntax import PLAIN, Mark, parse_entries, quoted
+from ternkit.formats.text import Place, is_directive, shown, split_directive, whole_number
+
+VERSION = 1
+_KEYWORDS = (".version", ".radix", ".variables", ".constants", ".outputs")
+
+
+@dataclass
+class HeaderText:
+    """The directives of a header, each with its line number, and the one that opens the body."""
+
+    entries: dict[str, tuple[int, list[str]]] = field(default_factory=dict)
+    radix: int = 3
+    opener: str = ""
+    rest: str = ""
+
+    def header(self, place: Place, width: int | None = None) -> Header:
+        """The header. Without `.variables` it has `width` lines, named x0, x1 and so on."""
+        resume = place.line
+        if ".variables" in self.entries:
+            place.line, words = self.entries[".variables"]
+            if mark := next((word for word in words if isinstance(word, Mark)), None):
+                raise InputError(f'a line named {mark} must be written "{mark}"')
+            limits.check("lines", len(words))
+            header = Header.plain(words, self.radix)
+        elif width is None:
+            raise InputError("the header has no .variables")
+        else:
+            header = Header.plain(width, self.radix)
+        if ".constants" in self.entries:
+            place.line, words = self.entries[".constants"]
+            starts = tuple(map(_value, "".join(words) if len(words) == 1 else words))
+            header = Header(self.radix, header.names, starts, header.outputs)
+        if ".outputs" in self.entries:
+            place.line, words = self.entries[".outputs"]
+            ends = tuple(_value(word) if isinstance(word, Mark) else word for word in words)
+            header = Header(self.radix, header.names, header.constants, ends)
+        place.line = resume
+        return header
+
+
+def _value(word: str) -> int | None:
+    if word == "-":
+        return None
+    if not re.fullmatch("[0-9]", word):
+        raise InputError(f"expected a digit or -, not {shown(word)}")
+    return int(word)
+
+
+def read_header(
+    lines: Iterator[tuple[int, str]], place: Place, openers: tuple[str, ...]
+) -> HeaderText:
+    """Take lines up to and with the first of the directives `openers`."""
+    found, expected = HeaderText(), " or ".join(openers)
+    for place.line, line in lines:
+        keyword, rest = split_directive(line)
+        if keyword in openers:
+            found.opener, found.rest = keyword, rest
+            return found
+        if not is_directive(line):
+            raise InputError(f"expected {expected} before {shown(line)}")
+        if keyword not in _KEYWORDS:
+            raise InputError(f"unknown directive {shown(keyword)}")
+        if keyword in found.entries:
+            raise InputError(f"{keyword} is given twice")
+        if keyword == ".version" and rest not in (f"{VERSION}", f"{VERSION}.0"):
+            raise InputError(f"version {shown(rest)} is not known; a newer ternkit may read it")
+        if keyword == ".radix":
+            found.radix = Header.plain(1, whole_number(rest, keyword)).radix
+        found.entries[keyword] = place.line, _entries(line)
+    raise InputError(f"the file ends before {expected}")
+
+
+def _entries(line: str) -> list[str]:
+    words = [Mark(word) if word in "-0123456789" else word for word in line.split()[1:]]
+    if all(isinstance(word, Mark) or PLAIN.fullmatch(word) for word in words):
+        return words
+    return parse_entries(line)
+
+
+def expect_end(lines: Iterator[tuple[int, str]], place: Place) -> None:
+    """Refuse whatever follows the end of the body."""
+    for place.line, line in lines:
+        raise InputError(f"{shown(line)} follows the end")
+
+
+def write_header(header: Header) -> str:
+    """All five lines."""
+
+    def entry(value: str | int | None) -> str:
+        return quoted(value) if isinstance(value, str) else "-" if value is None else str(value)
+
+    lists = header.names, header.constants, header.outputs
+    values = (VERSION, header.radix, *(" ".join(map(entry, each)) for each in lists))
+    return "".join(f"{keyword} {value}\n" for keyword, value in zip(_KEYWORDS, values, strict=True))

@@ -1,0 +1,94 @@
+"""The words of `.treal` and of the shared header, as `grammars/treal.lark` defines them.
+
+Loading the parser takes longer than most commands, so readers split plain lines themselves and
+come here for the rest. The tests hold both ways to the same results.
+"""
+
+import json
+import re
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ternkit.errors import InputError
+from ternkit.formats.text import shown
+
+if TYPE_CHECKING:
+    from lark import Lark
+
+PLAIN = re.compile(r"(?![iI][fF]\Z)[A-Za-z_][A-Za-z0-9_.\[\]]*")
+
+
+class Mark(str):
+    """A digit, a number or a dash that stood without quotes, and so is no name."""
+
+
+class GateText(NamedTuple):
+    """A gate as written. A control without values is on the top value."""
+
+    op: str
+    targets: list[str]
+    controls: list[tuple[str, list[str]]]
+
+
+def quoted(name: str) -> str:
+    """A name as it is written: in quotes unless it is plain."""
+    return name if PLAIN.fullmatch(name) else in_quotes(name)
+
+
+def in_quotes(name: str) -> str:
+    """A name as a JSON string that the text layer leaves as it is."""
+    escaped = (json.dumps(char, ensure_ascii=not char.isprintable())[1:-1] for char in name)
+    return f'"{"".join(escaped)}"'
+
+
+def parse_entries(line: str) -> list[str]:
+    """The names and marks after a directive's keyword."""
+    return [_word(token) for token in _parse(line).children[1:]]
+
+
+def parse_gate(line: str) -> GateText:
+    """The parts of a gate."""
+    tree = _parse(line)
+    if tree.data != "gate":
+        raise InputError(f"expected a gate or .end, not {shown(line)}")
+    op, targets, *controls = tree.children
+    return GateText(
+        op.lower(),
+        [_word(token) for token in targets.children],
+        [(_word(each.children[0]), list(map(str, each.children[1:]))) for each in controls],
+    )
+
+
+@cache
+def _parser() -> "Lark":
+    from lark import Lark
+
+    return Lark.open_from_package("ternkit.grammars", "treal.lark", start="line", parser="lalr")
+
+
+def _parse(line: str) -> Any:
+    from lark import UnexpectedInput
+
+    try:
+        return _parser().parse(line)
+    except UnexpectedInput as error:
+        if getattr(getattr(error, "token", None), "type", None) == "$END":
+            raise InputError(f"{shown(line)} ends too early") from None
+        if not error.pos_in_stream:
+            raise InputError(
+                f"{shown(line.split()[0])} is no operation; "
+                "use a shift such as +1, an exchange such as 01, swap, peres or rperes"
+            ) from None
+        rest = line[error.pos_in_stream :]
+        raise InputError(f"unexpected {shown(rest)} in column {error.column}") from None
+
+
+def _word(token: Any) -> str:
+    if token.type != "QUOTED":
+        return Mark(token) if token.type == "MARK" else str(token)
+    try:
+        name: str = json.loads(token, strict=False)
+        name.encode()
+    except ValueError:
+        raise InputError(f"{shown(str(token))} has a bad escape; write \\\\ for \\") from None
+    return name

@@ -1,0 +1,104 @@
+"""`.treal`: a circuit of any radix, one gate a line."""
+
+from functools import cache
+
+from ternkit.circuit import Circuit, Header
+from ternkit.errors import InputError
+from ternkit.formats.header import expect_end, read_header, write_header
+from ternkit.formats.syntax import PLAIN, parse_gate, quoted
+from ternkit.formats.text import Place, Source, comment, shown
+from ternkit.gates import Control, Gate, check_gate, on
+from ternkit.spec import DIGITS
+
+_GATE_LINE = r"(\+\d|\d\d|swap|r?peres) \S+( \S+){0,2}( if .*)?"
+
+
+def read_treal(source: Source) -> Circuit:
+    """The circuit in a `.treal` text."""
+    with Place(source) as place:
+        lines = source.from_header(_GATE_LINE)
+        opening = read_header(lines, place, (".begin",))
+        if opening.rest:
+            raise InputError("gates begin on the line after .begin")
+        header = opening.header(place)
+        reader, gates = GateReader(header), []
+        read = cache(reader.read)
+        for place.line, line in lines:
+            if line[0] == "." and line.lower() == ".end":
+                expect_end(lines, place)
+                return Circuit(header, tuple(gates), source.notes())
+            gates.append(read(line))
+        raise InputError("the file ends before .end; is it cut short?")
+
+
+class GateReader:
+    """Reads gates on the lines of one header."""
+
+    def __init__(self, header: Header) -> None:
+        self.radix, self.width = header.radix, header.width
+        self.lines = {name: line for line, name in enumerate(header.names)}
+        self.plain = {name: line for name, line in self.lines.items() if PLAIN.fullmatch(name)}
+        self.controls: dict[str, Control] = {}
+
+    def read(self, line: str) -> Gate:
+        """The gate on a line of text."""
+        return self.by_splitting(line) or self.by_grammar(line)
+
+    def by_splitting(self, line: str) -> Gate | None:
+        """A right gate on plain names. Anything else is left to the grammar, for its message."""
+        action, has_controls, rest = line.partition(" if ")
+        op, *names = action.split()
+        try:
+            controls = tuple(self.controls.get(word) or self._split(word) for word in rest.split())
+            gate = Gate(op, tuple(self.plain[name] for name in names), controls)
+            check_gate(gate, self.radix, self.width)
+        except (KeyError, InputError):
+            return None
+        return gate if controls or not has_controls else None
+
+    def _split(self, word: str) -> Control:
+        name, equals, values = word.partition("=")
+        self.controls[word] = self._control(self.plain[name], values.split(",") if equals else [])
+        return self.controls[word]
+
+    def by_grammar(self, line: str) -> Gate:
+        """Any gate."""
+        op, targets, controls = parse_gate(line)
+        gate = Gate(
+            "".join(sorted(op)) if op.isdigit() else op,
+            tuple(map(self._line, targets)),
+            tuple(self._control(self._line(name), values) for name, values in controls),
+        )
+        check_gate(gate, self.radix, self.width)
+        return gate
+
+    def _line(self, name: str) -> int:
+        if name not in self.lines:
+            raise InputError(f"no line is named {shown(name)} in .variables")
+        return self.lines[name]
+
+    def _control(self, line: int, values: list[str]) -> Control:
+        for value in values:
+            if len(value) != 1 or value not in DIGITS[: self.radix]:
+                raise InputError(f"{shown(value)} is no digit in radix {self.radix}")
+        return on(line, *sorted(map(int, values)) or [self.radix - 1])
+
+
+def write_treal(circuit: Circuit) -> str:
+    """The circuit as text, its notes as the leading comment."""
+    names, top = [quoted(name) for name in circuit.header.names], {circuit.radix - 1}
+
+    @cache
+    def control(line: int, values: frozenset[int]) -> str:
+        listed = ",".join(map(str, sorted(values)))
+        return names[line] if values == top else f"{names[line]}={listed}"
+
+    @cache
+    def text(gate: Gate) -> str:
+        words = [gate.op, *(names[line] for line in gate.targets)]
+        if gate.controls:
+            words += ["if", *(control(*each) for each in gate.controls)]
+        return " ".join(words) + "\n"
+
+    body = "".join(map(text, circuit.gates))
+    return f"{comment(circuit.notes)}{write_header(circuit.header)}.begin\n{body}.end\n"

@@ -1,0 +1,92 @@
+"""Puts a function on lines: bits onto qutrits, and the garbage that makes it reversible."""
+
+from collections import Counter
+from dataclasses import replace
+
+from ternkit import limits
+from ternkit.circuit import Header, fresh_names
+from ternkit.cover import Cover
+from ternkit.errors import InputError
+from ternkit.expand import expand
+from ternkit.spec import Spec, Table, digits_needed, to_word
+from ternkit.synthesis.complete import distinct_ends
+
+ENCODINGS = ("bits", "packed")
+
+
+def as_table(function: Spec | Table | Cover) -> Table:
+    """The function's rows, without lines."""
+    if isinstance(function, Cover):
+        return expand(function)
+    return function.table if isinstance(function, Spec) else function
+
+
+def encode(table: Table, encoding: str) -> Table:
+    """A binary table as a ternary one. Under `packed`, a free bit beside fixed ones becomes 0."""
+    if encoding not in ENCODINGS:
+        raise InputError(f"no encoding is called {encoding!r}; use {' or '.join(ENCODINGS)}")
+    if table.radix != 2:
+        if encoding == "packed":
+            raise InputError(f"packed is for binary functions, and this has radix {table.radix}")
+        return table
+    if encoding == "bits":
+        return replace(table, radix=3)
+    ins, outs = (digits_needed(2 ** len(names), 3) for names in (table.inputs, table.outputs))
+    rows = {
+        to_word(int(row, 2), 3, ins): to_word(int(end.replace("-", "0"), 2), 3, outs)
+        for row, end in table.rows.items()
+        if end.strip("-")
+    }
+    return Table(3, tuple(f"x{i}" for i in range(ins)), tuple(f"y{i}" for i in range(outs)), rows)
+
+
+def fewest_lines(table: Table) -> int:
+    """The lines that it takes to tell apart all rows with the same outputs."""
+    fixed = Counter(end for end in table.rows.values() if "-" not in end)
+    garbage = digits_needed(max(fixed.values(), default=1), table.radix)
+    width = max(len(table.inputs), len(table.outputs) + garbage, 1)
+    if fixed.total() < len(table.rows):
+        while distinct_ends(dict(_on_lines(table, width).line_rows()), table.radix) is None:
+            width += 1
+    return width
+
+
+def embed(table: Table, lines: int | None = None, *, keep_inputs: bool = False) -> Spec:
+    """The function with its inputs first, then constants 0, and its outputs on the last lines."""
+    kept = len(table.inputs) if keep_inputs else 0
+    fewest = kept + len(table.outputs) if keep_inputs else fewest_lines(table)
+    if lines is not None and lines < fewest:
+        raise InputError(f"the function needs at least {fewest} lines; raise --lines")
+    limits.check("lines", lines or fewest)
+    spec = _on_lines(table, lines or fewest)
+    if not keep_inputs:
+        return spec
+    taken = set(table.inputs + table.outputs)
+    names = [
+        fresh_names(f"{name}_in", 1, taken)[0] if name in table.outputs else name
+        for name in table.inputs
+    ]
+    header = replace(spec.header, outputs=(*names, *spec.header.outputs[kept:]))
+    return Spec(header, {row: row + end for row, end in table.rows.items()})
+
+
+def _on_lines(table: Table, width: int) -> Spec:
+    added = width - len(table.inputs)
+    header = Header(
+        table.radix,
+        table.inputs + fresh_names("w", added, table.inputs + table.outputs),
+        (None,) * len(table.inputs) + (0,) * added,
+        (None,) * (width - len(table.outputs)) + table.outputs,
+    )
+    return Spec(header, table.rows)
+
+
+def as_spec(
+    function: Spec | Table | Cover, encoding: str = "bits", lines: int | None = None
+) -> Spec:
+    """A specification as it is, unless told otherwise; any other function as `pla2tern` embeds it."""
+    if isinstance(function, Spec) and encoding == "bits":
+        if lines in (None, function.width):
+            return function
+        return embed(function.table, lines)
+    return embed(encode(as_table(function), encoding), lines)
