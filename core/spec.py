@@ -102,6 +102,10 @@ class Spec:
         )
         return ((start.format(*ins), end.format(*outs)) for ins, outs in self.rows.items())
 
+    def demands(self) -> dict[str, str]:
+        """Those of `line_rows` that demand anything, in order."""
+        return {start: end for start, end in sorted(self.line_rows()) if end.strip("-")}
+
     def permutation(self) -> list[int] | None:
         """Where each row goes, or None if anything is free or two rows collide."""
         size = self.radix**self.width

@@ -4,16 +4,14 @@ Solvers and compiled kernels do not listen for signals; killing their process is
 A task is a function that yields reports as it goes, so a killed one has already told what it knew.
 """
 
-import ctypes
-import multiprocessing
 import os
 import signal
 import sys
 import time
 from collections.abc import Callable, Generator, Iterable
-from multiprocessing.connection import Connection, wait
-from multiprocessing.process import BaseProcess
-from typing import TypeVar
+from contextlib import closing
+from multiprocessing.connection import Connection, Pipe, wait
+from typing import NoReturn, TypeVar
 
 from ternkit.errors import InternalError, LimitError, TernkitError
 
@@ -37,6 +35,8 @@ def deadline_after(seconds: float | None) -> float | None:
 def die_with_parent() -> None:
     """Have Linux kill this process when its parent ends, even by SIGKILL."""
     if sys.platform == "linux":
+        import ctypes
+
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
@@ -56,8 +56,24 @@ def _serve(task: Callable[[], Iterable[Report]], pipe: Connection, parent: int) 
         pipe.send(("error", LimitError("out of memory")))
     except Exception as error:
         if os.environ.get("TERNKIT_DEBUG"):
-            raise
+            sys.excepthook(*sys.exc_info())
         pipe.send(("error", InternalError(f"a worker failed: {error!r}")))
+
+
+def _child(task: Callable[[], Iterable[Report]], pipe: Connection, parent: int) -> NoReturn:
+    # `multiprocessing` would refuse to start a child inside a pool or a Dask worker.
+    try:
+        _serve(task, pipe, parent)
+    finally:
+        os._exit(0)
+
+
+def in_child(work: Callable[[], Report], deadline: float | None, late: str) -> Report:
+    """The result of a call that cannot be interrupted. At the deadline, `late` is the error."""
+    with closing(reports([lambda: [work()]], jobs=1, deadline=deadline)) as running:
+        for _, result in running:
+            return result
+    raise LimitError(late)
 
 
 def reports(
@@ -72,19 +88,17 @@ def reports(
     The iterator ends when all are done or at the deadline. Use it under `contextlib.closing`:
     closing it kills whatever still runs. A task's error is raised here.
     """
-    context = multiprocessing.get_context("fork")
     waiting = enumerate(tasks)
-    running: dict[Connection, tuple[int, BaseProcess]] = {}
+    running: dict[Connection, tuple[int, int]] = {}
     try:
         while deadline is None or time.monotonic() < deadline:
             while len(running) < jobs and (entry := next(waiting, None)):
-                receiver, sender = context.Pipe(duplex=False)
-                child = context.Process(target=_serve, args=(entry[1], sender, os.getpid()))
+                receiver, sender = Pipe(duplex=False)
+                parent = os.getpid()
                 # The child inherits the blocked Ctrl-C, which only this process should act on.
                 mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
                 try:
-                    child.start()
-                    running[receiver] = entry[0], child
+                    running[receiver] = entry[0], os.fork() or _child(entry[1], sender, parent)
                 finally:
                     sender.close()
                     signal.pthread_sigmask(signal.SIG_SETMASK, mask)
@@ -106,9 +120,9 @@ def reports(
         _stop(running)
 
 
-def _stop(children: dict[Connection, tuple[int, BaseProcess]]) -> None:
+def _stop(children: dict[Connection, tuple[int, int]]) -> None:
     for _, child in children.values():
-        child.kill()
+        os.kill(child, signal.SIGKILL)
     for pipe, (_, child) in children.items():
-        child.join()
+        os.waitpid(child, 0)
         pipe.close()

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from ternkit.circuit import Circuit
 from ternkit.cover import Cover
 from ternkit.errors import InputError, LimitError, NoCircuitError
-from ternkit.expand import expand
 from ternkit.spec import Spec, Table
-from ternkit.synthesis.embed import as_spec, encode
+from ternkit.synthesis.embed import as_spec, as_table, encode
 from ternkit.synthesis.exact.options import ExactOptions
+from ternkit.workers import deadline_after, in_child
 
 Function = Spec | Table | Cover
 
@@ -46,9 +46,7 @@ def exact_spec(function: Function, request: Request) -> Spec:
 
 def _table(function: Function, encoding: str) -> Table:
     """The function as a table, with bits put on qutrits."""
-    table = expand(function) if isinstance(function, Cover) else function
-    table = table.table if isinstance(table, Spec) else table
-    return encode(table, encoding) if table.radix == 2 else table
+    return encode(as_table(function), encoding)
 
 
 def _auto(function: Function, request: Request) -> Circuit:
@@ -66,7 +64,7 @@ def _auto(function: Function, request: Request) -> Circuit:
             progress=request.improved,
         )
 
-    if not isinstance(function, Cover) or (function.radix == 2 and request.encoding != "bits"):
+    if not isinstance(function, Cover) or request.encoding != "bits":
         return run(_table(function, request.encoding), None)
     rows = function.radix ** len(function.inputs)
     if rows <= _MOST_ROWS:
@@ -125,12 +123,8 @@ def _in_time(method: Callable[[], Circuit], request: Request) -> Circuit:
     """Run a method that has no clock of its own under the time limit, if there is one."""
     if request.timeout is None:
         return method()
-    from ternkit.workers import deadline_after, reports
-
-    tasks = [lambda: [method()]]
-    for _, circuit in list(reports(tasks, jobs=1, deadline=deadline_after(request.timeout))):
-        return circuit
-    raise LimitError(f"no circuit within {request.timeout:g} s; raise --timeout")
+    late = f"no circuit within {request.timeout:g} s; raise --timeout"
+    return in_child(method, deadline_after(request.timeout), late)
 
 
 METHODS = {"auto": _auto, "exact": _exact, "cycles": _cycles, "cascade": _cascade}

@@ -2,16 +2,15 @@
 
 import math
 import os
-import stat
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, BinaryIO
 
 import click
 
 from ternkit import __version__, limits
 from ternkit.errors import InputError
+from ternkit.files import replace_file
 from ternkit.formats.text import Source, decode
 
 FILE = click.Path(allow_dash=True, readable=False)
@@ -115,25 +114,12 @@ def write(path: str, content: str | bytes) -> None:
             with open(path, "wb") as device:
                 device.write(data)
         else:
-            _replace(os.path.realpath(path), data)
+            replace_file(path, data)
     except BrokenPipeError:
         raise
     except OSError as error:
         name = "<stdout>" if path == "-" else path
         raise InputError(f"cannot write: {error.strerror}", name) from None
-
-
-def _replace(path: str, data: bytes) -> None:
-    temporary = os.path.join(os.path.dirname(path), f".ternkit-{os.urandom(6).hex()}.tmp")
-    try:
-        with open(temporary, "xb") as stream:
-            stream.write(data)
-        with suppress(FileNotFoundError):
-            os.chmod(temporary, stat.S_IMODE(os.stat(path).st_mode))
-        os.replace(temporary, path)
-    finally:
-        with suppress(FileNotFoundError):
-            os.unlink(temporary)
 
 
 def say(message: str) -> None:

@@ -11,11 +11,12 @@ from math import perm
 from ternkit.circuit import Circuit, Header, fresh_names
 from ternkit.errors import LimitError, NoCircuitError
 from ternkit.spec import Spec, Table
-from ternkit.synthesis.exact.driver import shortest
+from ternkit.synthesis.exact.driver import with_gates
 
 _MOST_LINES = 6
 _MOST_ROWS = 243
 _MOST_LAYOUTS = 60
+_MOST_STEPS = 2_000_000
 
 
 def lines_in_reach(table: Table, width: int) -> int | None:
@@ -35,7 +36,7 @@ def bounds(table: Table, width: int, deepest: int) -> Iterator[int | Circuit]:
     for depth in range(deepest + 1):
         for spec in layouts.copy():
             try:
-                gates = shortest(spec, "ms", depth)
+                gates = with_gates(spec, "ms", depth, _MOST_STEPS)
             except NoCircuitError:
                 layouts.remove(spec)
                 continue

@@ -6,7 +6,6 @@ from functools import cache, cached_property, lru_cache
 
 from ternkit.gates import Control, Gate
 from ternkit.simulate import counting_columns, run, unpack
-from ternkit.spec import Spec
 from ternkit.synthesis.exact.library import gate_cost, library_gates
 
 Word = tuple[int, ...]
@@ -64,11 +63,6 @@ def _firing(controls: tuple[Control, ...], radix: int, width: int) -> list[int]:
         values = sorted(wanted.get(line, range(radix)))
         points = [point * radix + value for point in points for value in values]
     return points
-
-
-def demands_of(spec: Spec) -> dict[str, str]:
-    """The rows that demand anything, in order, with a digit or `-` for every line."""
-    return {start: end for start, end in sorted(spec.line_rows()) if end.strip("-")}
 
 
 def cared_lines(demands: dict[str, str]) -> tuple[int, ...]:

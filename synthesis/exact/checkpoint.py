@@ -1,0 +1,79 @@
+"""The record of a long run: which depths and which parts are refuted. It is JSON."""
+
+import hashlib
+import json
+from typing import Any
+
+from ternkit.errors import InputError
+from ternkit.files import replace_file
+from ternkit.synthesis.exact.question import Job
+
+VERSION = 1
+
+
+class Checkpoint:
+    """What is proven so far, kept in a file if there is a `path`."""
+
+    def __init__(self, path: str | None, job: Job, engine: str, cheapest: bool) -> None:
+        self.path = path
+        self.bound = 0
+        self.refuted: dict[str, dict[str, float]] = {}
+        if path is None:
+            return
+        function = json.dumps([job.radix, job.width, job.demands]).encode()
+        self._identity = {
+            "specification": hashlib.sha256(function).hexdigest(),
+            "library": job.library,
+            "symmetry": job.symmetry,
+            "engine": engine,
+            "cheapest": cheapest,
+        }
+        try:
+            with open(path, "rb") as stream:
+                self._resume(json.load(stream))
+        except FileNotFoundError:
+            self._save()
+        except OSError as error:
+            raise InputError(f"cannot read: {error.strerror}", path) from None
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            raise InputError("this is no checkpoint of ternkit; name another file", path) from None
+
+    def _resume(self, saved: Any) -> None:
+        if saved["ternkit checkpoint"] != VERSION:
+            raise InputError("the checkpoint is of a later version; try a newer ternkit", self.path)
+        for key, value in self._identity.items():
+            if saved[key] != value:
+                raise InputError(
+                    f"this checkpoint is of a run that differs in: {key}; name another file",
+                    self.path,
+                )
+        if not isinstance(saved["bound"], int) or saved["bound"] < 0:
+            raise ValueError
+        self.bound = saved["bound"]
+        self.refuted = {
+            plan: {str(int(part)): float(seconds) for part, seconds in parts.items()}
+            for plan, parts in saved["refuted"].items()
+        }
+
+    def remaining(self, plan: str, parts: int) -> list[int]:
+        """The parts of the named plan that are still open."""
+        return [part for part in range(parts) if str(part) not in self.refuted.get(plan, ())]
+
+    def refute_part(self, plan: str, part: int, seconds: float) -> None:
+        """Record that a part holds no circuit, and how long that took to show."""
+        self.refuted.setdefault(plan, {})[str(part)] = round(seconds, 4)
+        self._save()
+
+    def refute_depth(self, depth: int) -> None:
+        """Record that no circuit has this many gates or fewer."""
+        self.bound = max(self.bound, depth + 1)
+        self._save()
+
+    def _save(self) -> None:
+        if self.path:
+            head = {"ternkit checkpoint": VERSION, **self._identity}
+            text = json.dumps(head | {"bound": self.bound, "refuted": self.refuted})
+            try:
+                replace_file(self.path, f"{text}\n".encode())
+            except OSError as error:
+                raise InputError(f"cannot write: {error.strerror}", self.path) from None
