@@ -126,3 +126,35 @@ def check_gate(checked: Gate, radix: int, width: int) -> None:
     for _, values in controls:
         if not values or min(values) < 0 or max(values) >= radix:
             raise InputError(f"a control needs values from 0 to {radix - 1}")
+
+
+Images = tuple[int, ...]
+"""A permutation of a line's values: where each one goes."""
+
+
+@cache
+def then(first: Images, second: Images) -> Images:
+    """One permutation of values followed by another."""
+    return tuple(second[value] for value in first)
+
+
+@cache
+def undo(images: Images) -> Images:
+    """The inverse of a permutation of values."""
+    return tuple(sorted(range(len(images)), key=images.__getitem__))
+
+
+@cache
+def conjugate(op: str, images: Images) -> str:
+    """What a ternary or binary operation is called once each value v is renamed `images[v]`."""
+    return ops_for(then(then(undo(images), op_table(op, len(images))), images))[0]
+
+
+def binding(gate: Gate, radix: int) -> Gate:
+    """The gate with its controls in line order, and without those that every value meets."""
+    controls = tuple(sorted((c for c in gate.controls if len(c.values) < radix), key=_line))
+    return gate if controls == gate.controls else Gate(gate.op, gate.targets, controls)
+
+
+def _line(control: Control) -> int:
+    return control.line

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from typing import NamedTuple
 
 from ternkit.circuit import Circuit, Header
 from ternkit.errors import InputError, InternalError
-from ternkit.simulate import pack, run, start_state
+from ternkit.simulate import Planes, pack, run, start_state
 from ternkit.spec import Spec, Table
 
 
@@ -44,34 +44,55 @@ def match_outputs(outputs: Sequence[str], header: Header) -> list[int]:
     return [lines[name] for name in outputs]
 
 
-def counterexample(function: Spec | Table, circuit: Circuit) -> Counterexample | None:
-    """A row on which the circuit misses the function or breaks a promise of its own header."""
-    table = function.table if isinstance(function, Spec) else function
-    header, radix = circuit.header, table.radix
-    if radix != header.radix:
-        raise InputError(f"the specification has radix {radix}, the circuit {header.radix}")
-    order, lines = match_inputs(table.inputs, header), match_outputs(table.outputs, header)
-    columns = pack(table.rows.keys(), len(table.inputs), radix)
-    state = start_state(header, [columns[place] for place in order], len(table.rows))
-    run(circuit.gates, state)
+class Rows(NamedTuple):
+    """Some rows of a function as planes. A free output is in no plane."""
 
-    wanted = pack(table.rows.values(), len(table.outputs), radix)
+    inputs: Sequence[str]
+    outputs: Sequence[str]
+    size: int
+    given: Sequence[Planes]
+    wanted: Sequence[Planes]
+
+
+def check_radix(radix: int, circuit: Circuit) -> None:
+    """A circuit has its function's radix, or holds its bits as the values 0 and 1 of qutrits."""
+    if radix != circuit.radix and (radix, circuit.radix) != (2, 3):
+        raise InputError(f"the specification has radix {radix}, the circuit {circuit.radix}")
+
+
+def first_miss(rows: Rows, circuit: Circuit) -> Counterexample | None:
+    """A row on which the circuit misses an output or breaks a promise of its own header."""
+    header = circuit.header
+    order, lines = match_inputs(rows.inputs, header), match_outputs(rows.outputs, header)
+    columns = [rows.given[i] + [0] * (header.radix - len(rows.given[i])) for i in order]
+    state = start_state(header, columns, rows.size)
+    run(circuit.gates, state)
     demands = [
-        (name, line, value, rows)
-        for name, line, planes in zip(table.outputs, lines, wanted, strict=True)
-        for value, rows in enumerate(planes)
+        (name, line, value, where)
+        for name, line, planes in zip(rows.outputs, lines, rows.wanted, strict=True)
+        for value, where in enumerate(planes)
     ]
     for line, end in enumerate(header.outputs):
         if isinstance(end, int):
-            demands.append((f"ancilla {header.names[line]}", line, end, (1 << len(table.rows)) - 1))
-    for name, line, value, rows in demands:
-        if wrong := rows & ~state[line][value]:
+            demands.append((f"ancilla {header.names[line]}", line, end, (1 << rows.size) - 1))
+    for name, line, value, where in demands:
+        if wrong := where & ~state[line][value]:
             row = (wrong & -wrong).bit_length() - 1
-            word = next(islice(table.rows, row, None))
-            found = next(v for v, plane in enumerate(state[line]) if plane >> row & 1)
-            inputs = tuple(zip(table.inputs, map(int, word), strict=True))
-            return Counterexample(inputs, name, value, found)
+            *digits, found = (
+                next(v for v, plane in enumerate(planes) if plane >> row & 1)
+                for planes in (*rows.given, state[line])
+            )
+            return Counterexample(tuple(zip(rows.inputs, digits, strict=True)), name, value, found)
     return None
+
+
+def counterexample(function: Spec | Table, circuit: Circuit) -> Counterexample | None:
+    """`first_miss` on every row of a table."""
+    table = function.table if isinstance(function, Spec) else function
+    check_radix(table.radix, circuit)
+    given = pack(table.rows.keys(), len(table.inputs), table.radix)
+    wanted = pack(table.rows.values(), len(table.outputs), table.radix)
+    return first_miss(Rows(table.inputs, table.outputs, len(table.rows), given, wanted), circuit)
 
 
 def verified(function: Spec | Table, circuit: Circuit) -> Circuit:

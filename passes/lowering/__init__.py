@@ -1,0 +1,1 @@
+"""Any ternary or binary circuit to Muthukrishnan-Stroud gates. `lower` is the way in."""

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ternkit.circuit import Circuit, Header, fresh_names
 from ternkit.gates import Gate, relabel
+from ternkit.passes.optimise.prune import without_dead
 from ternkit.simulate import run
 from ternkit.spec import Table, digits_needed
 
@@ -95,12 +96,7 @@ def estimate(gates: Iterable[Gate], places: Iterable[int] = ()) -> int:
 
 def pruned(draft: Draft) -> Draft:
     """The draft without the gates that cannot reach an output."""
-    live, kept = set(draft.places), []
-    for gate in reversed(draft.gates):
-        if not live.isdisjoint(gate.targets):
-            live.update(gate.lines)
-            kept.append(gate)
-    return Draft(kept[::-1], draft.places)
+    return Draft(without_dead(draft.gates, draft.places), draft.places)
 
 
 def as_circuit(draft: Draft, radix: int, inputs: Sequence[str], outputs: Sequence[str]) -> Circuit:

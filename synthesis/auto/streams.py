@@ -13,7 +13,7 @@ from ternkit.errors import LimitError, NoCircuitError
 from ternkit.passes.equivalence.check import proven
 from ternkit.passes.lowering.frames import to_ms
 from ternkit.passes.lowering.lower import lower
-from ternkit.passes.optimise.optimise import optimise
+from ternkit.synthesis.optimise import optimise
 from ternkit.spec import Table
 from ternkit.synthesis.auto import trie
 from ternkit.synthesis.auto.budget import Budget
@@ -110,5 +110,5 @@ def _finished(table: Table, draft: Draft) -> Circuit:
 def _optimised(circuit: Circuit, budget: Budget, rng: Random, care: list[str] | None) -> Circuit:
     seed = rng.getrandbits(32)
     if budget.counted:
-        return optimise(circuit, effort=1, seed=seed, care=care)
+        return optimise(circuit, levels=2, seed=seed, care=care)
     return optimise(circuit, deadline=time.monotonic() + budget.left, seed=seed, care=care)

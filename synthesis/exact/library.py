@@ -4,7 +4,7 @@ The four ternary libraries carry over to any radix, with every shift and exchang
 the top value in place of 2. The four binary ones are those of Donald and Jha.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations, permutations, product
@@ -115,3 +115,9 @@ def _controls(
 def gate_cost(gate: Gate, radix: int, width: int) -> int:
     """What `--cheapest` minimises: the quantum cost at radix 2, else the cost of Kole et al."""
     return quantum_gate_cost(gate, width) if radix == 2 else kole_gate_cost(len(gate.controls))
+
+
+def least_binary_library(gates: Iterable[Gate]) -> str:
+    """The first of the binary libraries that has every kind of gate among these."""
+    kinds = (len(g.targets) - 1 + (len(g.targets) == 3 or (g.op == "swap" and bool(g.controls))) for g in gates)
+    return BINARY_LIBRARIES[max(kinds, default=0)]

@@ -1,0 +1,65 @@
+"""Shifts with many controls, on lines that are borrowed in any state and given back.
+
+The ladder is that of Barenco et al., with addition modulo 3 in place of exclusive or: subtracting
+d times b, raising d, and adding d times b again leaves b times the rise of d.
+"""
+
+from collections.abc import Callable, Sequence
+
+from ternkit.gates import Control, Gate, gate, inverse, inverse_op, on
+
+Shift = Callable[[str, int, Control, Control], list[Gate]]
+"""Makes a shift under two controls."""
+
+
+def ladder(
+    op: str, target: int, controls: Sequence[Control], spare: Sequence[int], shift: Shift
+) -> list[Gate]:
+    """A shift under c controls, from two-control shifts and c - 2 borrowed lines."""
+    if len(controls) == 2:
+        return shift(op, target, *controls)
+
+    def product(op: str, line: int, factor: int, control: Control) -> list[Gate]:
+        return shift(op, line, on(factor, 1), control) + shift(
+            inverse_op(op, 3), line, on(factor, 2), control
+        )
+
+    rungs = spare[: len(controls) - 2]
+    steps = zip(rungs[1:], rungs, controls[2:], strict=False)
+    upward = [each for step in steps for each in product("+1", *step)]
+    raising = inverse(upward, 3) + shift("+1", rungs[0], *controls[:2]) + upward
+    top = product(op, target, rungs[-1], controls[-1])
+    return inverse(top, 3) + raising + top + inverse(raising, 3)
+
+
+def commutator(op: str, target: int, first: Control, second: Control) -> list[Gate]:
+    """A shift under two controls: two exchanges, twice over. Either alone undoes itself."""
+    return [gate("01", target, first), gate("12" if op == "+1" else "02", target, second)] * 2
+
+
+def borrowed_shift(
+    op: str, target: int, controls: Sequence[Control], spare: Sequence[int]
+) -> list[Gate]:
+    """A shift under any controls and with no clean line, linear in the controls."""
+    if len(controls) <= 2:
+        return commutator(op, target, *controls) if controls[1:] else [gate(op, target, *controls)]
+    if len(controls) <= 5 or not spare:
+        inner = borrowed_shift(op, target, controls[1:], [*spare, controls[0].line])
+        return reflected(inner, target, controls[0])
+    if len(spare) >= len(controls) - 2:
+        return ladder(op, target, controls, spare, commutator)
+    # Each half of the controls lends its lines to the other.
+    middle = len(controls) // 2 + 1
+    near, far = controls[:middle], controls[middle:]
+    carrier, rest = spare[0], [*spare[1:], *(line for line, _ in near)]
+    raising = borrowed_shift("+1", carrier, near, [*spare[1:], target, *(c.line for c in far)])
+    top = borrowed_shift(op, target, [on(carrier, 1), *far], rest)
+    top += borrowed_shift(inverse_op(op, 3), target, [on(carrier, 2), *far], rest)
+    return inverse(top, 3) + raising + top + inverse(raising, 3)
+
+
+def reflected(shift: list[Gate], target: int, control: Control) -> list[Gate]:
+    """Gates for a shift, with one more control. Where that is not met they meet their inverse, so
+    there they may do anything. Where it is, a reflection turns them round: -1 - 1 is +1."""
+    mirror = gate("01", target, control)
+    return [mirror, *shift, mirror, *inverse(shift, 3)]

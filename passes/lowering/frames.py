@@ -1,0 +1,68 @@
+"""Turns gates with one control on any values into M-S gates, with the fewest shifts of values.
+
+Each line is kept in a frame: a permutation from the value that the circuit means to the value that
+the qutrit holds. An uncontrolled gate only changes the frame. A real gate is spent when a control
+needs another value at 2, and at the end, to bring a line that is not garbage back.
+"""
+
+from collections.abc import Sequence
+
+from ternkit.circuit import Header
+from ternkit.gates import Gate, Images, conjugate, inverse_op, on, op_table, ops_for, then, undo
+
+_SAME: Images = (0, 1, 2)
+
+
+def to_ms(gates: Sequence[Gate], header: Header) -> list[Gate]:
+    """M-S gates for ternary gates of one target and at most one control each."""
+    steps = _single_valued(gates)
+    frames, result = [_SAME] * header.width, []
+    shared: dict[tuple[str, int, int], Gate] = {}
+
+    def move(line: int, frame: Images) -> None:
+        result.extend(Gate(op, (line,)) for op in ops_for(then(undo(frames[line]), frame)))
+        frames[line] = frame
+
+    for (op, target, line, value), last in zip(steps, _final_frames(steps, header), strict=True):
+        if line < 0:
+            frames[target] = then(undo(op_table(op, 3)), frames[target])
+            continue
+        if frames[line][value] != 2:
+            shifted = then(frames[line], op_table(f"+{2 - frames[line][value]}", 3))
+            move(line, last if last[value] == 2 else shifted)
+        key = conjugate(op, frames[target]), target, line
+        if key not in shared:
+            shared[key] = Gate(key[0], (target,), (on(line, 2),))
+        result.append(shared[key])
+    for line, end in enumerate(header.outputs):
+        if end is not None:
+            move(line, _SAME)
+    return result
+
+
+Step = tuple[str, int, int, int]
+"""An operation, its target, and a control's line and value; line -1 is no control."""
+
+
+def _single_valued(gates: Sequence[Gate]) -> list[Step]:
+    """A gate on two values acts always, and is undone on the third."""
+    steps: list[Step] = []
+    for op, (target,), controls in gates:
+        ((line, values),) = controls or ((-1, frozenset(_SAME)),)
+        if len(values) == 1:
+            steps.append((op, target, line, min(values)))
+            continue
+        steps.append((op, target, -1, 0))
+        if len(values) == 2:
+            steps.append((inverse_op(op, 3), target, line, 3 - sum(values)))
+    return steps
+
+
+def _final_frames(steps: list[Step], header: Header) -> list[Images]:
+    """For each step, the frame of its control that would need no gate at the end."""
+    rest, frames = [_SAME] * header.width, []
+    for op, target, line, _ in reversed(steps):
+        if line < 0:
+            rest[target] = then(op_table(op, 3), rest[target])
+        frames.append(rest[line])
+    return frames[::-1]

@@ -1,0 +1,80 @@
+"""Constructions on numbered lines and fixed values, made once and renamed for each gate."""
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from ternkit.circuit import Circuit, Header
+from ternkit.gates import MULTI_LINE_OPS, Control, Gate, Images, conjugate, on
+from ternkit.passes.lowering.constructions import binary_gate, ternary_gate
+
+_SAME: Images = (0, 1, 2)
+
+
+class Template(NamedTuple):
+    """A kind of gate and the help that it gets. Its lines are the targets, the controls, the clean
+    lines and the spare ones, in that order. A control is on the top value, or on 0 and 1."""
+
+    radix: int
+    op: str
+    sizes: tuple[int, ...]  # the number of values of each control
+    clean: int = 0
+    spare: int = 0
+    collect_all: bool = False
+
+    @property
+    def gate(self) -> Gate:
+        """The gate that is to be made."""
+        first = MULTI_LINE_OPS.get(self.op, 1)
+        controls = (
+            on(line, self.radix - 1) if size == 1 else on(line, 0, 1)
+            for line, size in enumerate(self.sizes, first)
+        )
+        return Gate(self.op, tuple(range(first)), tuple(controls))
+
+    def claim(self) -> tuple[Circuit, Circuit]:
+        """Two circuits that are equivalent if the construction is right."""
+        used = len(self.gate.lines)
+        names = tuple(f"x{line}" for line in range(used + self.clean + self.spare))
+        starts = (None,) * used + (0,) * self.clean + (None,) * self.spare
+        wide, narrow = (Header(radix, names, starts, names) for radix in (self.radix, 3))
+        return Circuit(wide, (self.gate,)), Circuit(narrow, tuple(_gates(self)))
+
+    def on_lines(self, wide: Gate, helpers: Sequence[int]) -> list[Gate]:
+        """The construction for a gate of this kind, with these clean and spare lines."""
+        lines = [*wide.targets, *(line for line, _ in wide.controls), *helpers]
+        names = [_SAME] * len(wide.targets)
+        names += (_naming(values, self.radix) for _, values in wide.controls)
+        names += [_SAME] * len(helpers)
+        return [
+            Gate(
+                conjugate(op, names[target]),
+                (lines[target],),
+                (_renamed(lines[read[0].line], read[0].values, names[read[0].line]),) if read else (),
+            )
+            for op, (target,), read in _gates(self)
+        ]
+
+
+@lru_cache(maxsize=4096)
+def _gates(template: Template) -> list[Gate]:
+    wide = template.gate
+    if template.radix == 2:
+        return binary_gate(wide)
+    first, last = len(wide.lines), len(wide.lines) + template.clean
+    clean = [on(line, 0) for line in range(first, last)]
+    spare = range(last, last + template.spare)
+    return ternary_gate(wide, clean, spare, collect_all=template.collect_all)
+
+
+@cache
+def _naming(values: frozenset[int], radix: int) -> Images:
+    """The permutation that takes a template's control values to these."""
+    if radix == 2:
+        return _SAME if 1 in values else (1, 0, 2)
+    return tuple(sorted(_SAME, key=lambda value: (value in values) == (len(values) == 1)))
+
+
+@cache
+def _renamed(line: int, values: frozenset[int], names: Images) -> Control:
+    return on(line, *sorted(names[value] for value in values))
