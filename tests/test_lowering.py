@@ -12,6 +12,7 @@ from ternkit import Circuit, Gate, Header
 from ternkit.costs import is_ms
 from ternkit.gates import TERNARY_OPS, gate, on
 from ternkit.passes.equivalence import check
+from ternkit.passes.lowering import constructions
 from ternkit.passes.lowering.lower import lower, lower_proven
 
 
@@ -78,3 +79,11 @@ def test_an_ms_netlist_gets_no_dearer(seed):
 def test_wide_circuits_are_proven_in_halves(radix, ancillas):
     circuit = random_circuit(1, 40, 150, radix, max_controls=4)
     assert lower_proven(circuit, ancillas) == lower(circuit, ancillas)
+
+
+@pytest.mark.parametrize("count", range(3, 9))
+def test_the_construction_for_very_wide_exchanges_is_right(monkeypatch, count):
+    monkeypatch.setattr(constructions, "_MOST_ONE_BY_ONE", 2)
+    circuit = one_gate("12", count, (count % 3,))
+    made = replace(circuit, gates=constructions.ternary_gate(circuit.gates[0], (), ()))
+    assert check.difference(circuit, made) is None

@@ -12,6 +12,12 @@ Shift = Callable[[str, int, Control, Control], list[Gate]]
 """Makes a shift under two controls."""
 
 
+def _product(shift: Shift, op: str, line: int, factor: int, control: Control) -> list[Gate]:
+    """Shift a line as many times as `factor` says, where the control is met."""
+    once = shift(op, line, on(factor, 1), control)
+    return once + shift(inverse_op(op, 3), line, on(factor, 2), control)
+
+
 def ladder(
     op: str, target: int, controls: Sequence[Control], spare: Sequence[int], shift: Shift
 ) -> list[Gate]:
@@ -19,17 +25,26 @@ def ladder(
     if len(controls) == 2:
         return shift(op, target, *controls)
 
-    def product(op: str, line: int, factor: int, control: Control) -> list[Gate]:
-        return shift(op, line, on(factor, 1), control) + shift(
-            inverse_op(op, 3), line, on(factor, 2), control
-        )
-
     rungs = spare[: len(controls) - 2]
     steps = zip(rungs[1:], rungs, controls[2:], strict=False)
-    upward = [each for step in steps for each in product("+1", *step)]
+    upward = [each for step in steps for each in _product(shift, "+1", *step)]
     raising = inverse(upward, 3) + shift("+1", rungs[0], *controls[:2]) + upward
-    top = product(op, target, rungs[-1], controls[-1])
+    top = _product(shift, op, target, rungs[-1], controls[-1])
     return inverse(top, 3) + raising + top + inverse(raising, 3)
+
+
+def add_first_miss(target: int, controls: Sequence[Control], spare: Sequence[int]) -> list[Gate]:
+    """Add by how much the first control that is not met misses its value. It is Horner's rule on a
+    ladder of c - 1 borrowed lines."""
+    rungs = [target, *spare]
+    raising: list[Gate] = []
+    below: list[Gate] = []
+    for place, control in reversed(list(enumerate(controls))):
+        own, below = rungs[place], raising
+        misses = [gate(f"+{k}", own, on(control.line, (min(control.values) + k) % 3)) for k in (1, 2)]
+        product = _product(commutator, "+1", own, rungs[place + 1], control) if below else []
+        raising = inverse(product, 3) + below + product + misses
+    return raising + inverse(below, 3)
 
 
 def commutator(op: str, target: int, first: Control, second: Control) -> list[Gate]:

@@ -8,7 +8,10 @@ other controls (conditionally clean ancillas, after Khattar and Gidney).
 from collections.abc import Sequence
 
 from ternkit.gates import Control, Gate, gate, inverse, on
-from ternkit.passes.lowering.borrowing import borrowed_shift, reflected
+from ternkit.passes.lowering.borrowing import add_first_miss, borrowed_shift, reflected
+
+# An exchange sheds controls one by one at quadratic cost, which up to here is the lower.
+_MOST_ONE_BY_ONE = 18
 
 
 def ternary_gate(
@@ -61,15 +64,32 @@ def _exchange(op: str, target: int, controls: Sequence[Control], spare: Sequence
     are met, and else stays; exchanges that watch it then act an odd or an even number of times."""
     if len(controls) <= 1:
         return [gate(op, target, *controls)]
-    if spare and len(controls) > 4:
-        step = ternary_gate(gate("+1", spare[0], *controls), (), [*spare[1:], target])
-        watch = gate(op, target, on(spare[0], 2))
-        return [*step, watch] * 3 + [watch]
     *rest, last = sorted(controls, key=lambda control: len(control.values))
+    if len(last.values) == 1 and len(controls) > _MOST_ONE_BY_ONE:
+        return _exchange_by_negation(op, target, last, rest)
     step = ternary_gate(gate("+1", last.line, *rest), (), [*spare, target])
     watch = gate(op, target, last)
     odd = _exchange(op, target, rest, [*spare, last.line]) if len(last.values) == 1 else []
     return [*step, watch, *step, watch, *step, *odd]
+
+
+def _exchange_by_negation(op: str, target: int, key: Control, rest: list[Control]) -> list[Gate]:
+    """Linear in the controls, after the idea of Zi, Li and Sun. Count each value from the one that
+    its control wants, and let h be the first count that is not 0. Negating all counts negates h, so
+    where `key` is met the two probes fire once between them unless h is 0. Elsewhere they cancel."""
+    middle, value = len(rest) // 2, min(key.values)
+    near, far = rest[:middle], rest[middle:]
+
+    def shift(op: str, carried: int) -> list[Gate]:
+        return ternary_gate(gate(op, key.line, on(target, carried), *near), (), ())
+
+    carrying = add_first_miss(target, far, [line for line, _ in near])
+    product = shift("+1", 1) + shift("+2", 2)
+    adding = add_first_miss(key.line, near, [line for line, _ in far])
+    adding += inverse(product, 3) + carrying + product + inverse(carrying, 3)
+    probe = [*adding, gate(op, target, on(key.line, (value + 1) % 3)), *inverse(adding, 3)]
+    negating = [gate(("12", "02", "01")[min(values)], line, key) for line, values in rest]
+    return [*probe, *negating, *probe, *negating, gate(op, target, key)]
 
 
 def _swap(wide: Gate, clean: Sequence[Control], spare: Sequence[int]) -> list[Gate]:
