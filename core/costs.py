@@ -1,5 +1,8 @@
 """The measures by which circuits are compared."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 from ternkit.circuit import Circuit
 from ternkit.gates import Gate, expand_peres
 
@@ -7,6 +10,15 @@ _TOP = frozenset({2})
 
 # Toffoli gates on 6 to 10 lines with one line to spare, from Maslov's benchmark page.
 _ONE_SPARE = {6: 52, 7: 80, 8: 100, 9: 128, 10: 152}
+
+RANI_GATES = {
+    "N": ("+1", (), 1),
+    "T11": ("+1", (1, 1), 9),
+    "T22": ("+1", (2, 2), 5),
+    "T12": ("+2", (1, 2), 7),
+    "T21": ("+2", (2, 1), 7),
+}
+"""The library of Rani et al.: each gate's operation, control values, and count of M-S gates."""
 
 
 def is_ms_gate(gate: Gate) -> bool:
@@ -61,3 +73,46 @@ def quantum_gate_cost(gate: Gate, width: int) -> int:
 def quantum_cost(circuit: Circuit) -> int:
     """The quantum cost of a binary circuit."""
     return sum(quantum_gate_cost(gate, circuit.width) for gate in circuit.gates)
+
+
+def rani_counts(gates: Iterable[Gate]) -> Counter[str]:
+    """The ternary gates by their names in `RANI_GATES`, or as `other`."""
+    names = {
+        (op, tuple(frozenset({value}) for value in values)): name
+        for name, (op, values, _) in RANI_GATES.items()
+    }
+    return Counter(names.get((g.op, tuple(c.values for c in g.controls)), "other") for g in gates)
+
+
+def rani_cost(counts: Counter[str]) -> int:
+    """The cost, in the measure of Rani et al., of the gates that are in their library."""
+    return sum(cost * counts[name] for name, (_, _, cost) in RANI_GATES.items())
+
+
+def depth(gates: Iterable[Gate], *, shared_controls: bool = False) -> int:
+    """The steps that the gates take if those on different lines act at once. With
+    `shared_controls`, so do gates that only read the same line."""
+    changed, touched = Counter[int](), Counter[int]()
+    for gate in gates:
+        before = [(changed if shared_controls else touched)[c.line] for c in gate.controls]
+        step = 1 + max([*before, *(touched[line] for line in gate.targets)])
+        for line in gate.lines:
+            touched[line] = max(touched[line], step)
+        for line in gate.targets:
+            changed[line] = step
+    return max(touched.values(), default=0)
+
+
+def denler_measures(circuit: Circuit) -> dict[str, int]:
+    """The measures of Denler et al. Inputs that pass through unchanged are no garbage to them, and
+    the length is that of the longest product cascade plus the gates on the output lines."""
+    header, outputs = circuit.header, set(circuit.header.output_lines)
+    changed = {line for gate in circuit.gates for line in gate.targets}
+    lines = enumerate(zip(header.constants, header.outputs, strict=True))
+    products = [gate for gate in circuit.gates if outputs.isdisjoint(gate.targets)]
+    return {
+        "garbage": sum(end is None and (c is not None or i in changed) for i, (c, end) in lines),
+        "constants": header.width - len(header.input_lines),
+        "length": depth(products, shared_controls=True) + len(circuit.gates) - len(products),
+        "gates": len(circuit.gates),
+    }

@@ -22,6 +22,23 @@ output_option = click.option(
 jobs_option = click.option(
     "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes [default: all cores]."
 )
+lines_option = click.option(
+    "--lines", type=click.IntRange(min=1), metavar="N", help="Use N lines, not the fewest."
+)
+max_lines_option = click.option(
+    "--max-lines", type=click.IntRange(min=1), metavar="N", help="At most N lines, ancillas too."
+)
+encoding_option = click.option(
+    "--encoding",
+    type=click.Choice(["bits", "packed"]),
+    default="bits",
+    help="For a binary function: a qutrit a bit (default), or numbers in base 3.",
+)
+
+
+def names(listed: str | None) -> list[str] | None:
+    """The names in an option's list."""
+    return None if listed is None else [name.strip() for name in listed.split(",")]
 
 
 def timeout_option(text: str, default: float | None = None) -> Callable[[Any], Any]:

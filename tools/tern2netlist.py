@@ -52,15 +52,8 @@ def tern2netlist(
 @frame.source_argument
 @frame.output_option
 @click.option("-m", "--method", type=click.Choice(list(METHODS)), default="auto", show_default=True)
-@click.option(
-    "--encoding",
-    type=click.Choice(["bits", "packed"]),
-    default="bits",
-    help="For a binary function: a qutrit a bit (default), or numbers in base 3.",
-)
-@click.option(
-    "--max-lines", type=click.IntRange(min=1), metavar="N", help="At most N lines, ancillas too."
-)
+@frame.encoding_option
+@frame.max_lines_option
 @frame.timeout_option("Stop after S seconds [default: 10 for auto, else none].")
 @frame.jobs_option
 @click.option("--seed", type=int, default=0, metavar="N", help="Auto: seed of its random choices.")

@@ -1,0 +1,77 @@
+"""Places gates in columns, and says what stands on each wire, for every kind of picture."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from ternkit.circuit import Circuit
+from ternkit.formats.text import printable
+from ternkit.gates import Gate, binding, expand_peres
+
+Shape = Literal["box", "dot", "ring", "plus", "cross"]
+
+
+class Symbol(NamedTuple):
+    """An operation in a box, a control as a dot or ring, a binary NOT, or one end of a swap."""
+
+    shape: Shape
+    text: str = ""
+
+
+Drawn = dict[int, Symbol]
+"""One gate: its symbols by line."""
+
+Column = list[Drawn]
+
+
+class Layout(NamedTuple):
+    """The labels at both ends of each wire, and the columns."""
+
+    names: list[str]
+    starts: list[str]
+    ends: list[str]
+    columns: list[Column]
+
+
+def lay_out(circuit: Circuit) -> Layout:
+    """Each gate goes in the first column past those that hold a gate across any of its wires."""
+    header, columns = circuit.header, list[Column]()
+    free = [0] * circuit.width
+    for whole in circuit.gates:
+        for gate in expand_peres(whole) if len(whole.targets) == 3 else [whole]:
+            drawn = _symbols(binding(gate, circuit.radix), circuit.radix)
+            low, high = min(drawn), max(drawn) + 1
+            column = max(free[low:high])
+            free[low:high] = [column + 1] * (high - low)
+            if column == len(columns):
+                columns.append([])
+            columns[column].append(drawn)
+    names = list(map(printable, header.names))
+    pairs = zip(names, header.constants, strict=True)
+    starts = [name if start is None else f"{name} = {start}" for name, start in pairs]
+    ends = ["garbage" if end is None else printable(str(end)) for end in header.outputs]
+    return Layout(names, starts, ends, columns)
+
+
+def _symbols(gate: Gate, radix: int) -> Drawn:
+    if radix == 2:
+        drawn = {line: Symbol("dot" if 1 in values else "ring") for line, values in gate.controls}
+    else:
+        drawn = {line: Symbol("dot", ",".join(map(str, sorted(v)))) for line, v in gate.controls}
+    action = Symbol("plus") if radix == 2 else Symbol("box", gate.op)
+    return drawn | dict.fromkeys(gate.targets, Symbol("cross") if gate.op == "swap" else action)
+
+
+def folded(layout: Layout, widths: Sequence[int], room: int) -> list[Layout]:
+    """The layout in strips whose columns fit the room. Only the outer ends keep their labels."""
+    strips, used = [list[Column]()], 0
+    for column, width in zip(layout.columns, widths, strict=True):
+        if strips[-1] and used + width > room:
+            strips.append([])
+            used = 0
+        strips[-1].append(column)
+        used += width
+    names, onward = layout.names, ["..."] * len(layout.names)
+    return [
+        Layout(names, names if i else layout.starts, onward if strips[i + 1 : i + 2] else layout.ends, strip)
+        for i, strip in enumerate(strips)
+    ]

@@ -1,0 +1,134 @@
+"""Finds a cheap cover of one output: greedily, and then by tearing out terms and covering anew.
+
+A disjoint cover gives each row its value once. In an overlapping one the amounts add up modulo the
+radix, so a term may spoil some rows if it mends more.
+"""
+
+from collections.abc import Container, Sequence
+from itertools import product as tuples
+from math import exp
+from random import Random
+
+from ternkit.simulate import Planes
+from ternkit.synthesis.cascade.terms import Product, Terms, merged, product_gates
+
+_ROUNDS = 4000
+_WORK = 600_000_000  # rounds times rows, counting at least 10,000 rows
+_MOST_TO_TRANSFORM = 2500
+
+
+class Minimiser:
+    """The listed rows of a table, as planes. Products in `paid` exist for another output."""
+
+    def __init__(self, columns: Sequence[Planes], wanted: Planes, paid: Container[Product]) -> None:
+        self.radix, self.columns, self.wanted, self.paid = len(wanted), columns, wanted, paid
+        self.cared, self.rng = sum(wanted), Random(0)
+        self.literals = [
+            [sum(p for v, p in enumerate(planes) if bits >> v & 1) for bits in range(1 << self.radix)]
+            for planes in columns
+        ]
+
+    def cost(self, terms: Terms) -> int:
+        """The gates that the terms take."""
+        return sum(1 + (p not in self.paid) * product_gates(p, self.radix) for p, _ in terms)
+
+    def cover(self, *, overlapping: bool) -> Terms:
+        """The best cover found. An overlapping one is never dearer than the disjoint one."""
+        best = self._improve(self._greedy(self.wanted, overlapping=False), overlapping=False)
+        if not overlapping:
+            return best
+        starts = [best, self._greedy(self.wanted, overlapping=True), *self._transformed()]
+        return min((self._improve(start, overlapping=True) for start in starts), key=self.cost)
+
+    def _rows(self, product: Product) -> int:
+        rows = self.cared
+        for literals, bits in zip(self.literals, product, strict=True):
+            rows &= literals[bits]
+        return rows
+
+    def _shifted(self, planes: Planes, product: Product, amount: int) -> Planes:
+        rows = self._rows(product)
+        return [p & ~rows | planes[(v - amount) % self.radix] & rows for v, p in enumerate(planes)]
+
+    def _greedy(self, missing: Planes, *, overlapping: bool) -> Terms:
+        """Terms that supply what each row is missing."""
+        terms = []
+        while wrong := self.cared ^ missing[0]:
+            skipped = self.rng.randrange(wrong.bit_length())
+            seed = wrong >> skipped
+            seed = (seed & -seed) << skipped
+            amount = next(v for v, plane in enumerate(missing) if plane & seed)
+            spoiled = missing[0] if overlapping else self.cared ^ missing[amount]
+            terms.append((self._grown(seed, missing[amount], spoiled, overlapping), amount))
+            missing = self._shifted(missing, terms[-1][0], -amount)
+        return terms
+
+    def _grown(self, seed: int, mended: int, spoiled: int, overlapping: bool) -> Product:
+        """A row's own product, widened by each value that mends at least as much as it spoils."""
+        product = [next(1 << v for v, p in enumerate(planes) if p & seed) for planes in self.columns]
+        places = self.rng.sample(range(len(product)), len(product))
+        for place in places * (1 + overlapping):
+            held, product[place] = product[place], (1 << self.radix) - 1
+            others, useful, harmless = self._rows(tuple(product)), held, held
+            for value, plane in enumerate(self.columns[place]):
+                if not held >> value & 1:
+                    gain, loss = ((others & plane & rows).bit_count() for rows in (mended, spoiled))
+                    if not loss or (overlapping and gain >= loss):
+                        harmless |= 1 << value
+                        useful |= (gain > loss or (gain > 0 and self.rng.random() < 0.5)) << value
+            product[place] = harmless if harmless == product[place] else useful
+        return tuple(product)
+
+    def _improve(self, terms: Terms, *, overlapping: bool) -> Terms:
+        rng, best = self.rng, terms
+        cost = lowest = self.cost(terms)
+        rounds = min(_ROUNDS, 150 * len(terms), _WORK // max(10_000, self.cared.bit_length()))
+        for _ in range(rounds if terms[1:] else 0):
+            centre = rng.choice(terms)[0]
+            near = rng.sample(range(len(terms)), min(len(terms), 40))
+            near.sort(key=lambda i: sum(map(int.__ne__, terms[i][0], centre)) + 2 * rng.random())
+            torn = sorted(near[: rng.randint(2, 6)], reverse=True)
+            missing = [self.cared] + [0] * (self.radix - 1)
+            for index in torn:
+                missing = self._shifted(missing, *terms[index])
+            fresh = []
+            if overlapping and rng.random() < 0.5:
+                # A blind term, which pays only together with those that come after it.
+                other = terms[rng.choice(torn)][0]
+                joined = (rng.choice((a | b, a | b, a, (1 << self.radix) - 1)) for a, b in zip(centre, other, strict=True))
+                fresh = [(tuple(joined), rng.randrange(1, self.radix))]
+                missing = self._shifted(missing, fresh[0][0], -fresh[0][1])
+            fresh += self._greedy(missing, overlapping=overlapping)
+            change = self.cost(fresh) - self.cost([terms[index] for index in torn])
+            if change <= 0 or rng.random() < exp(-change):
+                terms, cost = [t for i, t in enumerate(terms) if i not in torn] + fresh, cost + change
+                if cost < lowest:
+                    best, lowest = terms, cost
+        return min(best, merged(best, self.radix), key=self.cost)
+
+    def _transformed(self) -> list[Terms]:
+        """The function in a basis of 1 and all single values but one, for each input: a ternary
+        Reed-Muller form. The value left out is chosen for one input after another."""
+        radix, inputs = self.radix, len(self.columns)
+        if radix**inputs > _MOST_TO_TRANSFORM:
+            return []
+        points = tuples([1 << value for value in range(radix)], repeat=inputs)
+        values = {p: v for p in points for v in range(1, radix) if self._rows(p) & self.wanted[v]}
+        for place in range(inputs):
+            forms = [_rebased(values, place, 1 << base, radix) for base in range(radix)]
+            values = min([*forms, values], key=lambda form: self.cost(list(form.items())))
+        return [merged(list(values.items()), radix)]
+
+
+def _rebased(values: dict[Product, int], place: int, base: int, radix: int) -> dict[Product, int]:
+    """Write the literal `base` as 1 minus the other single values."""
+    result: dict[Product, int] = {}
+    for product, amount in values.items():
+        parts = [(product[place], amount)]
+        if product[place] == base:
+            parts = [(1 << value, -amount) for value in range(radix) if 1 << value != base]
+            parts.append(((1 << radix) - 1, amount))
+        for literal, share in parts:
+            key = (*product[:place], literal, *product[place + 1 :])
+            result[key] = (result.get(key, 0) + share) % radix
+    return {product: amount for product, amount in result.items() if amount}

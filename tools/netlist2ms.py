@@ -1,0 +1,44 @@
+"""`netlist2ms`: any ternary or binary circuit to Muthukrishnan-Stroud gates."""
+
+from dataclasses import replace
+
+import click
+
+from ternkit.circuit import Circuit, provenance
+from ternkit.errors import InputError
+from ternkit.formats.detect import read_netlist
+from ternkit.formats.treal import write_treal
+from ternkit.passes.lowering.lower import lower_proven
+from ternkit.tools import frame
+
+
+def netlist2ms(circuit: Circuit, *, ancillas: int | None = None) -> Circuit:
+    """An equivalent M-S netlist with at most `ancillas` added lines."""
+    if ancillas is not None and ancillas < 0:
+        raise InputError("the number of ancillas must be 0 or more")
+    lowered = lower_proven(circuit, ancillas)
+    if lowered == circuit and circuit.notes:
+        return circuit
+    notes = [provenance("lowering", "ms")]
+    if circuit.radix == 2:
+        notes.append("each bit is the value 0 or 1 of a qutrit")
+    return replace(lowered, notes=tuple(notes))
+
+
+@frame.tool("netlist2ms")
+@frame.source_argument
+@frame.output_option
+@click.option(
+    "--ancillas",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Add at most N lines [default: as many as save gates].",
+)
+def command(path: str, output: str, ancillas: int | None) -> None:
+    """Rewrite a circuit in M-S gates: five operations, with at most one control, on value 2.
+
+    \b
+    Example:
+      netlist2ms --ancillas 0 samples/toffoli.treal
+    """
+    frame.write(output, write_treal(netlist2ms(read_netlist(frame.read(path)), ancillas=ancillas)))

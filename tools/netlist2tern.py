@@ -1,0 +1,33 @@
+"""`netlist2tern`: the function of a circuit."""
+
+from ternkit.circuit import Circuit
+from ternkit.errors import InputError
+from ternkit.formats.detect import read_netlist
+from ternkit.formats.tperm import write_tperm
+from ternkit.simulate import simulate
+from ternkit.spec import Spec
+from ternkit.tools import frame
+from ternkit.verify import counterexample
+
+
+def netlist2tern(circuit: Circuit) -> Spec:
+    """The named outputs for every input, on the circuit's own lines."""
+    spec = simulate(circuit)
+    if any(isinstance(end, int) for end in circuit.header.outputs) and (
+        wrong := counterexample(spec, circuit)
+    ):
+        raise InputError(f"the circuit breaks the promise of its header: {wrong}")
+    return spec
+
+
+@frame.tool("netlist2tern")
+@frame.source_argument
+@frame.output_option
+def command(path: str, output: str) -> None:
+    """Simulate a circuit on every input, and write its function as a .tperm.
+
+    \b
+    Example:
+      netlist2tern samples/toffoli.treal | perm2cycles
+    """
+    frame.write(output, write_tperm(netlist2tern(read_netlist(frame.read(path)))))

@@ -1,0 +1,55 @@
+"""`netlist-export`: a circuit in another format."""
+
+from pathlib import PurePath
+
+import click
+
+from ternkit.circuit import Circuit
+from ternkit.errors import InputError
+from ternkit.formats.detect import read_netlist
+from ternkit.tools import frame
+
+_ENDINGS = {".treal": "treal", ".real": "real", ".json": "cirq", ".qasm": "ditqasm"}
+
+
+def netlist_export(circuit: Circuit, to: str = "treal", *, tnsim: bool = False) -> str:
+    """The circuit as text of the format `to`."""
+    if tnsim and to != "ditqasm":
+        raise InputError("--tnsim needs --to ditqasm")
+    if to == "treal":
+        from ternkit.formats.treal import write_treal
+
+        return write_treal(circuit)
+    if to == "real":
+        from ternkit.formats.real import write_real
+
+        return write_real(circuit)
+    if to == "cirq":
+        from ternkit.formats.cirq_json import write_cirq
+
+        return write_cirq(circuit)
+    if to == "ditqasm":
+        from ternkit.formats.ditqasm import write_ditqasm
+
+        return write_ditqasm(circuit, idle_control=tnsim)
+    raise InputError(f"no format is called {to!r}; use {', '.join(_ENDINGS.values())}")
+
+
+@frame.tool("netlist-export")
+@frame.source_argument
+@frame.output_option
+@click.option(
+    "--to",
+    type=click.Choice(list(_ENDINGS.values())),
+    help="[default: by the ending of -o, else treal]",
+)
+@click.option("--tnsim", is_flag=True, help="DITQASM: add the idle wire that MQT's tnsim needs.")
+def command(path: str, output: str, to: str | None, tnsim: bool) -> None:
+    """Convert a circuit: to .treal, RevLib's .real, Cirq's JSON, or DITQASM for MQT Qudits.
+
+    \b
+    Example:
+      netlist-export --to ditqasm samples/toffoli.treal
+    """
+    to = to or _ENDINGS.get(PurePath(output).suffix.lower(), "treal")
+    frame.write(output, netlist_export(read_netlist(frame.read(path)), to, tnsim=tnsim))

@@ -1,0 +1,58 @@
+"""`render`: a circuit as a picture."""
+
+import os
+import sys
+
+import click
+
+from ternkit import limits
+from ternkit.circuit import Circuit
+from ternkit.errors import InputError
+from ternkit.formats.detect import read_netlist
+from ternkit.tools import frame
+
+KINDS = ("text", "dot", "svg", "png", "pdf", "tikz")
+_ENDINGS = {**{f".{kind}": kind for kind in KINDS}, ".tex": "tikz", ".gv": "dot"}
+
+
+def render(circuit: Circuit, to: str = "text", *, width: int | None = None) -> bytes:
+    """The picture; text is UTF-8. It folds at `width`: characters for text, else columns of gates."""
+    if to not in KINDS:
+        raise InputError(f"no picture is called {to!r}; use {', '.join(KINDS)}")
+    limits.check("rows", len(circuit.gates) * circuit.width // 16)
+    if to == "text":
+        from ternkit.formats.pictures.terminal import draw_text
+
+        return draw_text(circuit, width or 100).encode()
+    if to == "tikz":
+        from ternkit.formats.pictures.tikz import draw_tikz
+
+        return draw_tikz(circuit, width or 12).encode()
+    from ternkit.formats.pictures.dot import draw_dot, draw_image
+
+    return draw_dot(circuit, width or 24).encode() if to == "dot" else draw_image(circuit, to, width or 24)
+
+
+@frame.tool("render")
+@frame.source_argument
+@frame.output_option
+@click.option("--to", type=click.Choice(KINDS), help="[default: by the ending of -o, else text]")
+@click.option(
+    "--width",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Fold at N characters for text, else at N columns of gates.",
+)
+def command(path: str, output: str, to: str | None, width: int | None) -> None:
+    """Draw a circuit. svg, png and pdf need Graphviz; tikz is a quantikz document.
+
+    \b
+    Example:
+      render samples/toffoli.treal
+    """
+    to = to or _ENDINGS.get(os.path.splitext(output)[1].lower(), "text")
+    if output == "-" and sys.stdout.isatty():
+        if to in ("png", "pdf"):
+            raise InputError(f"a terminal cannot show {to}; name a file with -o")
+        width = width or (os.get_terminal_size().columns if to == "text" else None)
+    frame.write(output, render(read_netlist(frame.read(path)), to, width=width))
