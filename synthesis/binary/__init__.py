@@ -1,0 +1,1 @@
+"""Binary circuits of Toffoli, Fredkin and Peres gates, after Donald and Jha."""
