@@ -29,10 +29,10 @@ class Move(NamedTuple):
 
 
 def candidates(output: int, terms: set[int], width: int, rules: Rules) -> list[Move]:
-    """The moves for one output, given its terms."""
+    """The moves for one output, given its terms. A NOT gate is always among them."""
     own = 1 << output
     factors = {part for term in terms if not term & own for part in _parts(term, rules)}
-    keys = [("+1", (output,), factor) for factor in sorted(factors)]
+    keys = [("+1", (output,), factor) for factor in sorted(factors | {0})]
     if "S" in rules.library:
         swaps = {(line, 0) for line in range(width) if line != output and 1 << line in terms}
         for term in terms if "F" in rules.library else ():

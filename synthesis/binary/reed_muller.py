@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from heapq import heappop, heappush, nsmallest
+from operator import ne
 from typing import Any
 
 from ternkit.errors import InputError
@@ -20,8 +21,8 @@ from ternkit.synthesis.binary.forms import forms_on
 MODES = ("greedy", "default", "exhaustive")
 
 _BRANCHES = {"greedy": 1, "default": 4}
-_PATIENCE = 8  # nodes without a better circuit, for each row of the function
-_MOST_PATIENCE = 20_000
+_PATIENCE = 3  # nodes without a better circuit, times the square of the rows
+_MOST_PATIENCE = 10_000
 _MOST_TERMS_HELD = 30_000_000
 
 Path = tuple["Path", Move] | None
@@ -31,7 +32,8 @@ Path = tuple["Path", Move] | None
 class Settings:
     """`greedy` follows each output's best gate to the first circuit. `default` follows each
     output's best few, and goes on while it finds better circuits. `exhaustive` follows every gate
-    until none is left. `weight` is the number of terms that a gate is worth."""
+    until none is left. `weight` is the number of terms that a gate is worth; it trebles
+    at the first circuit, which turns a dive into a broad search."""
 
     rules: Rules = Rules()
     mode: str = "default"
@@ -54,9 +56,9 @@ def search(
     weight = settings.weight or (0.3 if by_cost else 1.0)
     # A gate mends one output, or two if it is a swap or a Peres gate; at a cost of 1 each.
     mends = 1 if by_cost or settings.rules.library == "NCT" else 2
-    patience = min(_MOST_PATIENCE, _PATIENCE << width) if settings.mode == "default" else None
+    patience = min(_MOST_PATIENCE, _PATIENCE << 2 * width) if settings.mode == "default" else None
 
-    root = forms.of(sums)
+    root, goal = forms.of(sums), forms.outputs(forms.of([[1 << line] for line in range(width)]))
     if not distance(root):
         yield []
         return
@@ -66,13 +68,14 @@ def search(
     count, idle, room = 0, None, _MOST_TERMS_HELD // (50 + min(distance(root), 1 << width))
     while queue and len(least) < room and (deadline is None or time.monotonic() < deadline):
         _, _, spent, form, path = heappop(queue)
-        options = [moves_for(*each) for each in enumerate(forms.outputs(form))]
-        wrong = sum(moves is not None for moves in options)
+        parts = forms.outputs(form)
+        wrong = sum(map(ne, parts, goal))
         if spent > least[form] or (spent[0] + -(-wrong // mends), spent[1]) >= best:
             continue
         if idle is not None and (idle := idle + 1) == patience:
             return
-        for moves in filter(None, options):
+        diving = idle is None
+        for moves in map(moves_for, range(width), parts):
             children = []
             for move in moves:
                 main, other = (move.cost, 1) if by_cost else (1, move.cost)
@@ -90,16 +93,18 @@ def search(
             for entry in nsmallest(branches, children) if branches else children:
                 least[entry[3]] = entry[2]
                 heappush(queue, entry)
+        if diving and idle is not None:
+            queue = sorted((e[0] + 2 * weight * e[2][0], *e[1:]) for e in queue)
+            weight *= 3
 
 
 @lru_cache(maxsize=8)
-def _moves(width: int, rules: Rules) -> Callable[[int, Any], list[Move] | None]:
-    """The moves for an output's part of a form, or None if that output is right already."""
+def _moves(width: int, rules: Rules) -> Callable[[int, Any], list[Move]]:
+    """The moves for an output's part of a form."""
 
     @lru_cache(maxsize=1 << 14)
-    def moves_for(output: int, part: Any) -> list[Move] | None:
-        terms = set(forms_on(width).terms(part))
-        return None if terms == {1 << output} else candidates(output, terms, width, rules)
+    def moves_for(output: int, part: Any) -> list[Move]:
+        return candidates(output, set(forms_on(width).terms(part)), width, rules)
 
     return moves_for
 

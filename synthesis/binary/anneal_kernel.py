@@ -1,0 +1,227 @@
+"""The compiled inner loop of `anneal`. A gate is a row (target, controls), each a mask of lines.
+
+There are two kinds of step. One carries a gate past others, which keeps the function and so works
+on any number of lines. The other takes a gate out and draws the best one to put in, judged on the
+rows of a table; it may leave the circuit wrong for a while.
+"""
+
+import numpy as np
+
+from ternkit.jit import kernel
+from ternkit.synthesis.auto.anneal_kernel import NOISE, Array
+from ternkit.synthesis.auto.machine import below, popcount, uncounted
+
+# The entries of `status`, and those of a price list after the gates by their number of controls.
+SIZE, BEST_SIZE, ERRORS, SEED = range(4)
+PERES, FREDKIN, SWAP = 64, 65, 66
+
+
+@uncounted
+def _is_peres(target: int, mask: int, other: int, others: int) -> bool:
+    return bool(
+        (others == mask | target and popcount(mask) == 1)
+        or (mask == others | other and popcount(others) == 1)
+    )
+
+
+@uncounted
+def price(gates: Array, size: int, prices: Array) -> float:
+    """The price of a run, with neighbours joined as `from_toffolis` would join them."""
+    now = one = two = 0.0
+    for index in range(size):
+        target, mask = gates[index, 0], gates[index, 1]
+        total: float = now + prices[popcount(mask)]
+        if index and _is_peres(target, mask, gates[index - 1, 0], gates[index - 1, 1]):
+            total = min(total, one + prices[PERES])
+        if index > 1 and gates[index - 2, 0] == target and gates[index - 2, 1] == mask:
+            middle = gates[index - 1, 1]
+            if mask == gates[index - 1, 0] and middle & target and popcount(middle) < 3:
+                total = min(total, two + prices[SWAP if middle == target else FREDKIN])
+        now, one, two = total, now, one
+    return now
+
+
+@uncounted
+def _copy(source: Array, copy: Array, size: int, backward: bool) -> None:
+    for index in range(size):
+        place = size - 1 - index if backward else index
+        copy[place, 0], copy[place, 1] = source[index, 0], source[index, 1]
+
+
+@uncounted
+def _remove(gates: Array, size: int, place: int) -> int:
+    for index in range(place + 1, size):
+        gates[index - 1, 0], gates[index - 1, 1] = gates[index, 0], gates[index, 1]
+    return size - 1
+
+
+@uncounted
+def _append(gates: Array, size: int, target: int, mask: int) -> int:
+    """Add a gate at the end, unless it cancels with one that it can reach."""
+    for index in range(size - 1, -1, -1):
+        if gates[index, 0] == target and gates[index, 1] == mask:
+            return _remove(gates, size, index)
+        if gates[index, 0] & mask or gates[index, 1] & target:
+            break
+    gates[size, 0], gates[size, 1] = target, mask
+    return size + 1
+
+
+@uncounted
+def _carry(gates: Array, size: int, trial: Array, width: int, seed: Array) -> int:
+    """Into `trial`, the same function with a gate, or one of a new pair, carried further on."""
+    place, length = below(seed, size), 0
+    _copy(gates, trial, place, False)
+    target, mask, length = gates[place, 0], gates[place, 1], place
+    if below(seed, 3):
+        place += 1
+    else:
+        # A small gate on the lines of this one, so that the two are likely to interact.
+        near, mask = target | mask, 0
+        target = 1 << below(seed, width)
+        for _ in range(3):
+            target = target if target & near else 1 << below(seed, width)
+        for _ in range(below(seed, 8) % 3 + 1 if below(seed, 6) else 0):
+            line = 1 << below(seed, width)
+            mask |= line & ~target if line & near or not mask else 0
+        length = _append(trial, length, target, mask)
+    stop = place + 1 + below(seed, 1 + below(seed, 1 + below(seed, size)))
+    while place < min(size, stop):
+        other, others = gates[place, 0], gates[place, 1]
+        if other & mask and others & target:
+            break
+        length = _append(trial, length, other, others)
+        if others & target:
+            length = _append(trial, length, other, others ^ target | mask)
+        elif other & mask:
+            length = _append(trial, length, target, mask ^ other | others)
+        place += 1
+    length = _append(trial, length, target, mask)
+    for index in range(place, size):
+        length = _append(trial, length, gates[index, 0], gates[index, 1])
+    return length
+
+
+@uncounted
+def _run(gates: Array, first: int, last: int, state: Array, count: int) -> None:
+    for index in range(first, last):
+        target, mask = np.uint16(gates[index, 0]), np.uint16(gates[index, 1])
+        for row in range(count):
+            state[row] ^= target if np.uint16(state[row] & mask) == mask else np.uint16(0)
+
+
+@uncounted
+def _gains(
+    gates: Array, size: int, place: int, target: int, rows: Array, work: Array, gains: Array
+) -> int:
+    """The wrong bits of the circuit; and into `gains`, for each mask of controls, how many more
+    there would be with that gate on `target` at `place`."""
+    count, here, both = rows.shape[1], work[0], work[1]
+    for row in range(count):
+        here[row] = rows[0, row]
+    _run(gates, 0, place, here, count)
+    for row in range(count):
+        both[row], both[count + row] = here[row], here[row] ^ target
+    _run(gates, place, size, both, 2 * count)
+    for mask in range(len(gains)):
+        gains[mask] = 0
+    errors, low = 0, target - 1
+    for row in range(count):
+        wrong = popcount(np.int64((both[row] ^ rows[1, row]) & rows[2, row]))
+        flipped = popcount(np.int64((both[count + row] ^ rows[1, row]) & rows[2, row]))
+        errors += wrong
+        gains[np.uint64(here[row] & low | here[row] >> 1 & ~low)] += flipped - wrong
+    for _ in range(popcount(len(gains) - 1)):
+        # Sums over supersets, a line a pass. Each pass rotates the index, so all are alike.
+        half = len(gains) >> 1
+        for mask in range(half):
+            work[2, mask] = gains[2 * mask] + gains[2 * mask + 1]
+            work[2, half + mask] = gains[2 * mask + 1]
+        for mask in range(len(gains)):
+            gains[mask] = np.int16(work[2, mask])
+    return errors
+
+
+@uncounted
+def _repair(
+    trial: Array,
+    size: int,
+    rows: Array,
+    work: Array,
+    gains: Array,
+    prices: Array,
+    penalty: float,
+    seed: Array,
+) -> tuple[int, int]:
+    """Take out at most one gate and put in at most one. Returns the size and the wrong bits."""
+    width, kind = popcount(len(gains) - 1) + 1, below(seed, 8)
+    place, target = below(seed, size + 1), 1 << below(seed, width)
+    if kind > 1 and place < size:
+        target = trial[place, 0] if kind < 7 else target
+        size = _remove(trial, size, place)
+        place = below(seed, size + 1) if kind > 3 else place
+    errors, low = _gains(trial, size, place, target, rows, work, gains), target - 1
+    bar, chosen, change = NOISE[below(seed, 1024)], -1, 0
+    saving = max(0.0, prices[1] + prices[2] - prices[PERES])
+    for index in range(len(gains)):
+        mask = index & low | (index & ~low) << 1
+        energy = prices[popcount(index)] + penalty * gains[index]
+        if energy - saving < bar + 4:
+            if (place and _is_peres(target, mask, trial[place - 1, 0], trial[place - 1, 1])) or (
+                place < size and _is_peres(target, mask, trial[place, 0], trial[place, 1])
+            ):
+                energy -= saving
+            energy += NOISE[below(seed, 1024)]
+            if energy < bar:
+                bar, chosen, change = energy, mask, gains[index]
+    if chosen >= 0:
+        for index in range(size, place, -1):
+            trial[index, 0], trial[index, 1] = trial[index - 1, 0], trial[index - 1, 1]
+        trial[place, 0], trial[place, 1] = target, chosen
+    return size + (chosen >= 0), errors + change
+
+
+@kernel
+def sweep(
+    gates: Array,
+    best: Array,
+    status: Array,
+    width: int,
+    rows: Array,
+    prices: Array,
+    true_prices: Array,
+    penalty: float,
+    steps: int,
+) -> None:
+    """Walk at temperature 1, and keep in `best` the right circuit of the lowest true price.
+
+    `rows` holds each row's start, its wanted end, and the bits that matter. It may be empty.
+    """
+    size, errors, seed = status[SIZE], status[ERRORS], status[SEED:]
+    trial = np.empty((2 * len(gates) + 4, 2), np.int64)
+    turned, points = trial.copy(), 1 << (width - 1) * (rows.shape[1] > 0)
+    work, gains = np.empty((3, 2 * max(points, rows.shape[1])), np.uint16), np.empty(points, np.int16)
+    energy = price(gates, size, prices) + penalty * errors
+    lowest = price(best, status[BEST_SIZE], true_prices) if status[BEST_SIZE] >= 0 else np.inf
+    for _ in range(steps):
+        if size and (not rows.shape[1] or below(seed, 2)):
+            wrong = errors
+            if below(seed, 2):
+                length = _carry(gates, size, trial, width, seed)
+            else:
+                _copy(gates, trial, size, True)
+                length = _carry(trial, size, turned, width, seed)
+                _copy(turned, trial, length, True)
+        elif rows.shape[1]:
+            _copy(gates, trial, size, False)
+            length, wrong = _repair(trial, size, rows, work, gains, prices, penalty, seed)
+        else:
+            break
+        proposed = price(trial, length, prices) + penalty * wrong
+        if length < len(gates) and proposed < energy - np.log((below(seed, 65536) + 1) / 65536):
+            size, errors, energy = length, wrong, proposed
+            _copy(trial, gates, size, False)
+            if not errors and (true := price(gates, size, true_prices)) < lowest:
+                lowest, status[BEST_SIZE] = true, size
+                _copy(gates, best, size, False)
+    status[SIZE], status[ERRORS] = size, errors
