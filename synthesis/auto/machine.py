@@ -3,6 +3,7 @@
 from typing import Any, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -54,6 +55,7 @@ def uncounted(function: Function) -> Function:
 @uncounted
 def below(seed: Any, bound: int) -> int:
     """A random number under `bound`, from the generator whose state is `seed[0]`."""
-    seed[0] = seed[0] * 6364136223846793005 + 1442695040888963407
+    # Unsigned, since numba lets the compiler assume that a signed sum never overflows.
+    seed[0] = np.uint64(seed[0]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     number: int = (((seed[0] >> 33) & 0x7FFFFFFF) * bound) >> 31
     return number

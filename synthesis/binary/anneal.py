@@ -101,7 +101,7 @@ def _walk(
             penalty *= 1 + _P.get("rise",3) * (budget.used - began) / budget.seconds
         else:
             penalty *= _P.get("up",1.01)
-        penalty = min(max(penalty, 0.2), 40)
+        penalty = min(max(penalty, 0.2), 40.0)
     if status[BEST_SIZE] < 0:
         return None
     return [(target.bit_length() - 1, mask) for target, mask in best[: status[BEST_SIZE]].tolist()]

@@ -70,7 +70,7 @@ def _append(gates: Array, size: int, target: int, mask: int) -> int:
 @uncounted
 def _carry(gates: Array, size: int, trial: Array, width: int, seed: Array) -> int:
     """Into `trial`, the same function with a gate, or one of a new pair, carried further on."""
-    place, length = below(seed, size), 0
+    place = below(seed, size)
     _copy(gates, trial, place, False)
     target, mask, length = gates[place, 0], gates[place, 1], place
     if below(seed, 3):
@@ -112,11 +112,11 @@ def _run(gates: Array, first: int, last: int, state: Array, count: int) -> None:
 
 @uncounted
 def _gains(
-    gates: Array, size: int, place: int, target: int, rows: Array, work: Array, gains: Array
+    gates: Array, size: int, place: int, target: int, rows: Array, work: tuple[Array, Array, Array], gains: Array
 ) -> int:
     """The wrong bits of the circuit; and into `gains`, for each mask of controls, how many more
     there would be with that gate on `target` at `place`."""
-    count, here, both = rows.shape[1], work[0], work[1]
+    count, (here, both, sums) = rows.shape[1], work
     for row in range(count):
         here[row] = rows[0, row]
     _run(gates, 0, place, here, count)
@@ -135,10 +135,10 @@ def _gains(
         # Sums over supersets, a line a pass. Each pass rotates the index, so all are alike.
         half = len(gains) >> 1
         for mask in range(half):
-            work[2, mask] = gains[2 * mask] + gains[2 * mask + 1]
-            work[2, half + mask] = gains[2 * mask + 1]
+            sums[mask] = gains[2 * mask] + gains[2 * mask + 1]
+            sums[half + mask] = gains[2 * mask + 1]
         for mask in range(len(gains)):
-            gains[mask] = np.int16(work[2, mask])
+            gains[mask] = sums[mask]
     return errors
 
 
@@ -147,7 +147,7 @@ def _repair(
     trial: Array,
     size: int,
     rows: Array,
-    work: Array,
+    work: tuple[Array, Array, Array],
     gains: Array,
     prices: Array,
     penalty: float,
@@ -200,12 +200,13 @@ def sweep(
     size, errors, seed = status[SIZE], status[ERRORS], status[SEED:]
     trial = np.empty((2 * len(gates) + 4, 2), np.int64)
     turned, points = trial.copy(), 1 << (width - 1) * (rows.shape[1] > 0)
-    work, gains = np.empty((3, 2 * max(points, rows.shape[1])), np.uint16), np.empty(points, np.int16)
+    gains, count = np.empty(points, np.int32), rows.shape[1]
+    work = np.empty(count, np.uint16), np.empty(2 * count, np.uint16), gains.copy()
     energy = price(gates, size, prices) + penalty * errors
     lowest = price(best, status[BEST_SIZE], true_prices) if status[BEST_SIZE] >= 0 else np.inf
     for _ in range(steps):
-        if size and (not rows.shape[1] or below(seed, 2)):
-            wrong = errors
+        length, wrong = size, errors
+        if size and (rows.shape[1] == 0 or below(seed, 2) == 0):
             if below(seed, 2):
                 length = _carry(gates, size, trial, width, seed)
             else:
@@ -221,7 +222,7 @@ def sweep(
         if length < len(gates) and proposed < energy - np.log((below(seed, 65536) + 1) / 65536):
             size, errors, energy = length, wrong, proposed
             _copy(trial, gates, size, False)
-            if not errors and (true := price(gates, size, true_prices)) < lowest:
-                lowest, status[BEST_SIZE] = true, size
+            if not errors and price(gates, size, true_prices) < lowest:
+                lowest, status[BEST_SIZE] = price(gates, size, true_prices), size
                 _copy(gates, best, size, False)
     status[SIZE], status[ERRORS] = size, errors

@@ -9,23 +9,28 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from heapq import heappop, heappush, nsmallest
+from heapq import heappop, heappush
 from operator import ne
 from typing import Any
 
 from ternkit.errors import InputError
-from ternkit.gates import Gate
-from ternkit.synthesis.binary.candidates import Move, Rules, candidates
-from ternkit.synthesis.binary.forms import forms_on
+from ternkit.gates import Gate, inverse
+from ternkit.costs import quantum_gate_cost
+from ternkit.synthesis.binary.toffolis import Toffoli
+from math import inf
+from ternkit.synthesis.binary.candidates import Rules, candidates
+from ternkit.synthesis.binary.forms import forms_on, sums_of_permutation
 
 MODES = ("greedy", "default", "exhaustive")
 
 _BRANCHES = {"greedy": 1, "default": 4}
-_PATIENCE = 3  # nodes without a better circuit, times the square of the rows
+_PATIENCE = 4  # nodes without a better circuit, times the square of the rows
 _MOST_PATIENCE = 10_000
 _MOST_TERMS_HELD = 30_000_000
+_MAIN = 1 << 32
 
-Path = tuple["Path", Move] | None
+Path = tuple["Path", Gate] | None
+Priced = tuple[int, tuple[Toffoli, ...], Gate]
 
 
 @dataclass(frozen=True)
@@ -46,65 +51,91 @@ class Settings:
 
 
 def search(
-    sums: Sequence[Iterable[int]], settings: Settings, deadline: float | None = None
+    sums: Sequence[Iterable[int]],
+    settings: Settings,
+    deadline: float | None = None,
+    rival: Sequence[Gate] | None = None,
 ) -> Iterator[list[Gate]]:
-    """Ever better circuits for the function whose outputs have these terms; perhaps none."""
-    width = len(sums)
-    forms, moves_for = forms_on(width), _moves(width, settings.rules)
-    substitute, distance = forms.substitute, forms.distance
-    by_cost, branches = settings.minimize == "cost", _BRANCHES.get(settings.mode)
-    weight = settings.weight or (0.3 if by_cost else 1.0)
-    # A gate mends one output, or two if it is a swap or a Peres gate; at a cost of 1 each.
-    mends = 1 if by_cost or settings.rules.library == "NCT" else 2
-    patience = min(_MOST_PATIENCE, _PATIENCE << 2 * width) if settings.mode == "default" else None
+    """Ever better circuits for the function whose outputs have these terms; perhaps none.
 
+    If there is a `rival`, only circuits that are better than it count.
+    """
+    width, by_cost = len(sums), settings.minimize == "cost"
+    forms, moves_for = forms_on(width), _moves(width, settings.rules, by_cost)
+    substitute, distance = forms.substitute, forms.distance
     root, goal = forms.of(sums), forms.outputs(forms.of([[1 << line] for line in range(width)]))
     if not distance(root):
         yield []
         return
-    # Ties in the main measure go to the circuit that is better in the other.
-    best, least = (float("inf"), 0), {root: (0, 0)}
-    queue: list[tuple[float, int, tuple[int, int], Any, Path]] = [(0, 0, (0, 0), root, None)]
-    count, idle, room = 0, None, _MOST_TERMS_HELD // (50 + min(distance(root), 1 << width))
+    weight = (settings.weight or (0.3 if by_cost else 1.0)) / _MAIN
+    # A gate mends one output, or two if it is a swap or a Peres gate; and each costs 1 or more.
+    mends = 1 if by_cost or settings.rules.library == "NCT" else 2
+    branches = _BRANCHES.get(settings.mode)
+    patience = min(_MOST_PATIENCE, _PATIENCE << 2 * width) if settings.mode == "default" else None
+    room = _MOST_TERMS_HELD // (50 + min(distance(root), 1 << width))
+    best, idle = inf, None
+    if rival is not None:
+        best = sum(_price(quantum_gate_cost(gate, width), by_cost) for gate in rival)
+        idle, weight = 0, 3 * weight
+    least, count = {root: 0}, 0
+    queue: list[tuple[float, int, int, Any, Path]] = [(0, 0, 0, root, None)]
     while queue and len(least) < room and (deadline is None or time.monotonic() < deadline):
         _, _, spent, form, path = heappop(queue)
-        parts = forms.outputs(form)
-        wrong = sum(map(ne, parts, goal))
-        if spent > least[form] or (spent[0] + -(-wrong // mends), spent[1]) >= best:
+        parts, diving = forms.outputs(form), idle is None
+        needed = -(-sum(map(ne, parts, goal)) // mends)
+        if spent > least[form] or spent + needed * _MAIN >= best:
             continue
         if idle is not None and (idle := idle + 1) == patience:
             return
-        diving = idle is None
         for moves in map(moves_for, range(width), parts):
             children = []
-            for move in moves:
-                main, other = (move.cost, 1) if by_cost else (1, move.cost)
-                total, child = (spent[0] + main, spent[1] + other), substitute(form, move.run)
+            for price, run, gate in moves:
+                total, child = spent + price, substitute(form, run)
                 if total >= best or least.get(child, best) <= total:
                     continue
-                if terms := distance(child):
+                if not (terms := distance(child)):
+                    best, idle = total, 0
+                    yield _gates((path, gate))
+                    if settings.mode == "greedy":
+                        return
+                elif total + _MAIN < best:
                     count -= 1
-                    children.append((terms + weight * total[0], count, total, child, (path, move)))
-                    continue
-                best, idle = total, 0
-                yield _gates((path, move))
-                if settings.mode == "greedy":
-                    return
-            for entry in nsmallest(branches, children) if branches else children:
+                    children.append((terms + weight * total, count, total, child, (path, gate)))
+            for entry in sorted(children)[:branches]:
                 least[entry[3]] = entry[2]
                 heappush(queue, entry)
         if diving and idle is not None:
-            queue = sorted((e[0] + 2 * weight * e[2][0], *e[1:]) for e in queue)
+            queue = sorted((entry[0] + 2 * weight * entry[2], *entry[1:]) for entry in queue)
             weight *= 3
 
 
+def search_both_ways(
+    images: Sequence[int], settings: Settings, deadline: float | None = None
+) -> Iterator[list[Gate]]:
+    """`search` on a permutation for half of the time, and then on its inverse."""
+    halfway = deadline and (deadline + time.monotonic()) / 2
+    best = None
+    for best in search(sums_of_permutation(images), settings, halfway):
+        yield best
+    if best is None or settings.mode != "greedy":
+        undone = sorted(range(len(images)), key=images.__getitem__)
+        for gates in search(sums_of_permutation(undone), settings, deadline, best):
+            yield inverse(gates, 2)
+
+
+def _price(cost: int, by_cost: bool) -> int:
+    """Both measures of a gate in one number, so that the second only breaks ties."""
+    return cost * _MAIN + 1 if by_cost else _MAIN + min(cost, 1 << 20)
+
+
 @lru_cache(maxsize=8)
-def _moves(width: int, rules: Rules) -> Callable[[int, Any], list[Move]]:
+def _moves(width: int, rules: Rules, by_cost: bool) -> Callable[[int, Any], list[Priced]]:
     """The moves for an output's part of a form."""
 
     @lru_cache(maxsize=1 << 14)
-    def moves_for(output: int, part: Any) -> list[Move]:
-        return candidates(output, set(forms_on(width).terms(part)), width, rules)
+    def moves_for(output: int, part: Any) -> list[Priced]:
+        moves = candidates(output, set(forms_on(width).terms(part)), width, rules)
+        return [(_price(cost, by_cost), run, gate) for gate, run, cost in moves]
 
     return moves_for
 
@@ -112,6 +143,6 @@ def _moves(width: int, rules: Rules) -> Callable[[int, Any], list[Move]]:
 def _gates(path: Path) -> list[Gate]:
     gates = []
     while path:
-        path, move = path
-        gates.append(move.gate)
+        path, gate = path
+        gates.append(gate)
     return gates[::-1]
