@@ -23,7 +23,9 @@ def write_cirq(circuit: Circuit) -> str:
         tags = [
             f"line {name}",
             "input" if start is None else f"constant {start}",
-            "garbage" if end is None else f"{'output' if isinstance(end, str) else 'ends at'} {end}",
+            "garbage"
+            if end is None
+            else f"{'output' if isinstance(end, str) else 'ends at'} {end}",
         ]
         operation = _typed("GateOperation", gate=identity, qubits=_qids([line], radix))
         moments[0].append(_typed("TaggedOperation", sub_operation=operation, tags=tags))

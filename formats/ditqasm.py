@@ -21,13 +21,17 @@ def write_ditqasm(circuit: Circuit, *, idle_control: bool = False) -> str:
     controlled gate, without which the `tnsim` simulator fails on some layouts of wires."""
     header, radix, first = circuit.header, circuit.radix, int(idle_control)
     lines = ["DITQASM 2.0;"]
-    for line, entries in enumerate(zip(header.names, header.constants, header.outputs, strict=True)):
+    for line, entries in enumerate(
+        zip(header.names, header.constants, header.outputs, strict=True)
+    ):
         # The loader looks for `*/` before it looks for `//`.
         name, start, end = (json.dumps(entry).replace("/", "\\u002f") for entry in entries)
         lines.append(f"// q[{line + first}]: line {name}, constant {start}, output {end}")
     count = header.width + first
     lines.append(f"qreg q [{count}][{','.join([str(radix)] * count)}];")
-    for op, (target,), controls in (part for each in circuit.gates for part in _simple(each, radix)):
+    for op, (target,), controls in (
+        part for each in circuit.gates for part in _simple(each, radix)
+    ):
         if op[0] != "+" and radix > 3:
             raise InputError(f"DITQASM has no exchange {op} in radix {radix}; use --to cirq")
         names = "x" * int(op[1]) if op[0] == "+" or radix == 2 else _EXCHANGES[op]

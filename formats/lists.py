@@ -127,7 +127,9 @@ def _read_table(data: list[tuple[int, str]], title: str, radix: int | None, plac
     if radix is not None and needed > radix:
         raise InputError(f"{highest} is no digit in radix {radix}")
     if radix is None and needed > 3 and len(rows) != needed**inputs:
-        raise InputError(f"{highest} is no ternary digit; for another radix, write `Radix: N` above")
+        raise InputError(
+            f"{highest} is no ternary digit; for another radix, write `Radix: N` above"
+        )
     names = _halves(title)
     if list(map(len, names)) != shape or any(len(set(n)) < len(n) for n in names):
         names = []

@@ -179,7 +179,9 @@ def _joined(pieces: list[Piece], border: int, length: int, place: Place) -> Iter
         words = line.replace("|", " ").split()
         fields += words
         have, spaced = have + sum(map(len, words)), spaced or len(words) > 1
-        if have > length or (have == length and spaced and border not in accumulate(map(len, fields))):
+        if have > length or (
+            have == length and spaced and border not in accumulate(map(len, fields))
+        ):
             break
         if have == length:
             yield "".join(fields)

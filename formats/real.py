@@ -101,7 +101,9 @@ def _gates(
                 raise InputError(f"{name} takes {macro.width} lines")
             limits.check("rows", len(gates) + len(macro.gates))
             controls, targets = split_operands(operands, macro.width, index)
-            gates += (g._replace(controls=controls + g.controls) for g in relabel(macro.gates, targets))
+            gates += (
+                g._replace(controls=controls + g.controls) for g in relabel(macro.gates, targets)
+            )
         elif name.lower() not in _IGNORED:
             gates.append(named_gate(name, operands, index))
     raise InputError(f"the file ends before {closer}; is it cut short?")

@@ -74,7 +74,9 @@ class Formula:
         """A line for each labelled block."""
         ends = [first - 1 for first, _ in self._labels[1:]] + [self.variables]
         blocks = zip(self._labels, ends, strict=False)
-        return [f"variables {first}-{last}: {text}" for (first, text), last in blocks if first <= last]
+        return [
+            f"variables {first}-{last}: {text}" for (first, text), last in blocks if first <= last
+        ]
 
 
 def violated(clauses: Iterable[Clause], model: Iterable[int]) -> Clause | None:

@@ -119,7 +119,10 @@ def _middle(target: int, controls: list[Control], clean: Sequence[int]) -> list[
         spare = [control.line for control in other]
         return ladder("+1", line, own, spare, lambda op, t, a, b: [gate(op, t, *sorted((a, b)))])
 
-    along, across = shift(target, [corner, *near], far), shift(corner.line, [on(target, 0), *far], near)
+    along, across = (
+        shift(target, [corner, *near], far),
+        shift(corner.line, [on(target, 0), *far], near),
+    )
     bending = [
         gate("+2", corner.line, on(target, 1), rest[0]),
         gate("+2", target, on(corner.line, (min(corner.values) - 1) % 3), rest[0]),
@@ -142,7 +145,10 @@ def _in_library(gates: Sequence[Gate], width: int) -> Iterator[Gate]:
         if op[0] == "+":
             held = [min(values) + offsets[line] for line, values in controls]
             _, wanted = min(
-                (cost + sum((new - old) % 3 for new, old in zip(pair, held, strict=True)), list(pair))
+                (
+                    cost + sum((new - old) % 3 for new, old in zip(pair, held, strict=True)),
+                    list(pair),
+                )
                 for own, pair, cost in RANI_GATES.values()
                 if own == op and pair
             )

@@ -38,7 +38,11 @@ class Request:
 
 def exact_spec(function: Function, request: Request) -> Spec:
     """The function on the lines that exact synthesis and 3-cycle synthesis keep."""
-    spec = as_spec(function, request.encoding, request.lines)
+    return within_lines(as_spec(function, request.encoding, request.lines), request)
+
+
+def within_lines(spec: Spec, request: Request) -> Spec:
+    """The specification, unless it has more lines than are allowed."""
     if request.max_lines is not None and spec.width > request.max_lines:
         raise NoCircuitError(f"the function is on {spec.width} lines; raise --max-lines")
     return spec

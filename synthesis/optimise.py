@@ -94,7 +94,9 @@ def optimise(
         better = partial(_better, radix, library, measure, steps, rng)
         fruitless = 0 if radix**lines <= 100 else _FRUITLESS_SWEEPS
         while fruitless < _FRUITLESS_SWEEPS and not late():
-            swept = simplified(rewrite_windows(best, header, start, Rewriter(better, lines, size, late), rng))
+            swept = simplified(
+                rewrite_windows(best, header, start, Rewriter(better, lines, size, late), rng)
+            )
             fruitless = 0 if measure(swept) < measure(best) else fruitless + 1
             best = swept
     results = [replace(circuit, gates=tuple(gates), notes=()) for gates in (best, simplest)]
@@ -134,7 +136,9 @@ def _better(
 def _optimum(
     demands: tuple[tuple[str, str], ...], radix: int, name: str, most: int, steps: int
 ) -> tuple[Gate, ...] | None:
-    if all(want in ("-", have) for start, end in demands for have, want in zip(start, end, strict=True)):
+    if all(
+        want in ("-", have) for start, end in demands for have, want in zip(start, end, strict=True)
+    ):
         return ()
     library = library_on(name, radix, len(demands[0][0]))
     try:

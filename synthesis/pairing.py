@@ -21,11 +21,17 @@ def signals(reference: Reference) -> tuple[tuple[str, ...], tuple[str, ...]]:
 
 
 def renamed(
-    circuit: Circuit, reference: Reference, inputs: Sequence[str] | None, outputs: Sequence[str] | None
+    circuit: Circuit,
+    reference: Reference,
+    inputs: Sequence[str] | None,
+    outputs: Sequence[str] | None,
 ) -> Circuit:
     """The circuit, with the listed signals named like the reference's, in order."""
     header, (ins, outs) = circuit.header, signals(reference)
-    for given, own, theirs in ((inputs, header.input_names, ins), (outputs, header.output_names, outs)):
+    for given, own, theirs in (
+        (inputs, header.input_names, ins),
+        (outputs, header.output_names, outs),
+    ):
         if given is not None and not len(given) == len(set(given) & set(own)) == len(theirs):
             raise InputError(f"list {len(theirs)} of the circuit's signals {', '.join(own)}")
     if inputs is not None:
@@ -43,7 +49,9 @@ def outputs_by_function(reference: Reference, circuit: Circuit) -> list[str]:
     table = as_table(simulate(reference) if isinstance(reference, Circuit) else reference)
     left, chosen = list(circuit.header.output_names), []
     if len(left) < len(table.outputs):
-        raise InputError(f"the specification has {len(table.outputs)} outputs, the circuit {len(left)}")
+        raise InputError(
+            f"the specification has {len(table.outputs)} outputs, the circuit {len(left)}"
+        )
     for place in range(len(table.outputs)):
         rows = {row: end[place] for row, end in table.rows.items()}
         single = (Table(table.radix, table.inputs, (name,), rows) for name in left)
@@ -69,10 +77,14 @@ def packed_for(reference: Reference, circuit: Circuit) -> Spec | Table:
     loose = {row: end for row, end in table.rows.items() if "-" in end and end.strip("-")}
     asked, header = encode(replace(table, rows=loose), "packed"), circuit.header
     columns = pack(asked.rows.keys(), len(asked.inputs), 3)
-    state = start_state(header, [columns[i] for i in match_inputs(asked.inputs, header)], len(loose))
+    state = start_state(
+        header, [columns[i] for i in match_inputs(asked.inputs, header)], len(loose)
+    )
     run(circuit.gates, state)
     found = unpack([state[line] for line in match_outputs(asked.outputs, header)], len(loose))
     for (row, end), trits in zip(loose.items(), found, strict=True):
         bits = to_word(int(trits, 3), 2, len(end))
-        loose[row] = "".join(bit if want == "-" else want for want, bit in zip(end, bits, strict=True))
+        loose[row] = "".join(
+            bit if want == "-" else want for want, bit in zip(end, bits, strict=True)
+        )
     return encode(replace(table, rows={**table.rows, **loose}), "packed")

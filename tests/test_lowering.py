@@ -22,7 +22,12 @@ def one_gate(op, count, values=(2,), spare=0):
     return Circuit(Header.plain(len(targets) + count + spare), (Gate(op, targets, controls),))
 
 
-@given(st.integers(0, 10**6), st.integers(1, 7), st.sampled_from([None, 0, 1, 2]), st.sampled_from([2, 3]))
+@given(
+    st.integers(0, 10**6),
+    st.integers(1, 7),
+    st.sampled_from([None, 0, 1, 2]),
+    st.sampled_from([2, 3]),
+)
 def test_random_circuits_keep_their_function(seed, width, ancillas, radix):
     circuit = random_circuit(seed, width, 12 if width < 6 else 3, radix)
     lowered = lower(circuit, ancillas)

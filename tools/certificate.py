@@ -10,6 +10,7 @@ from ternkit.formats.tperm import write_tperm
 from ternkit.formats.treal import write_treal
 from ternkit.sat.solvers import run_solver
 from ternkit.spec import Spec
+from ternkit.synthesis.exact.options import ExactOptions
 from ternkit.tools import frame
 from ternkit.tools.tern2cnf import tern2cnf
 from ternkit.workers import in_child
@@ -32,11 +33,14 @@ What remains trusted is that the formula says what it claims{rules}. It is the o
 
 
 def write_certificate(
-    folder: str, spec: Spec, circuit: Circuit, library: str, *, symmetry: bool, deadline: float | None
+    spec: Spec, circuit: Circuit, library: str, options: ExactOptions, deadline: float | None
 ) -> None:
     """Refute one gate fewer with a solver that writes a proof. Nothing is written until it has."""
-    depth = len(circuit.gates) - 1
-    files: dict[str, str | bytes] = {"function.tperm": write_tperm(spec), "circuit.treal": write_treal(circuit)}
+    depth, folder, symmetry = len(circuit.gates) - 1, str(options.certificate), options.symmetry
+    files: dict[str, str | bytes] = {
+        "function.tperm": write_tperm(spec),
+        "circuit.treal": write_treal(circuit),
+    }
     readme = _README.format(gates=depth + 1, library=library)
     if depth >= 0:
         files["fewer.cnf"] = text = tern2cnf(spec, depth, library=library, symmetry=symmetry)

@@ -45,7 +45,9 @@ def _decode(answer: Source, cnf: Source | None) -> Circuit:
 @frame.tool("cnf2netlist")
 @frame.source_argument
 @frame.output_option
-@click.option("--cnf", type=frame.FILE, metavar="FILE", help="The formula, if its comments were dropped.")
+@click.option(
+    "--cnf", type=frame.FILE, metavar="FILE", help="The formula, if its comments were dropped."
+)
 def command(path: str, output: str, cnf: str | None) -> None:
     """Read the circuit out of a SAT solver's answer, and verify it.
 

@@ -33,7 +33,10 @@ def netlist_opt(
 @frame.output_option
 @frame.timeout_option("Stop rewriting after S seconds [default: 10].", default=10)
 @click.option(
-    "--minimize", type=click.Choice(["gates", "cost"]), default="cost", help="Binary [default: cost]."
+    "--minimize",
+    type=click.Choice(["gates", "cost"]),
+    default="cost",
+    help="Binary [default: cost].",
 )
 @click.option(
     "--gates", type=click.Choice(BINARY_LIBRARIES), help="Binary [default: the kinds that it has]."

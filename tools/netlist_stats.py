@@ -57,4 +57,6 @@ def command(path: str, output: str, as_json: bool) -> None:
 
 
 def _plain(value: int | dict[str, int]) -> str:
-    return ", ".join(f"{k}: {v}" for k, v in value.items()) if isinstance(value, dict) else str(value)
+    return (
+        ", ".join(f"{k}: {v}" for k, v in value.items()) if isinstance(value, dict) else str(value)
+    )

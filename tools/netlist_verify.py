@@ -27,7 +27,9 @@ def netlist_verify(
     return _verdict(spec, pairing.renamed(circuit, spec, inputs, outputs), encoding, timeout).wrong
 
 
-def _verdict(spec: Reference, circuit: Circuit, encoding: str | None, timeout: float | None) -> Verdict:
+def _verdict(
+    spec: Reference, circuit: Circuit, encoding: str | None, timeout: float | None
+) -> Verdict:
     if encoding == "packed" or (encoding is None and pairing.looks_packed(spec, circuit)):
         verdict = compare(pairing.packed_for(spec, circuit), circuit)
         return verdict._replace(method=f"{verdict.method}, packed in base 3")

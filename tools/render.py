@@ -30,7 +30,11 @@ def render(circuit: Circuit, to: str = "text", *, width: int | None = None) -> b
         return draw_tikz(circuit, width or 12).encode()
     from ternkit.formats.pictures.dot import draw_dot, draw_image
 
-    return draw_dot(circuit, width or 24).encode() if to == "dot" else draw_image(circuit, to, width or 24)
+    return (
+        draw_dot(circuit, width or 24).encode()
+        if to == "dot"
+        else draw_image(circuit, to, width or 24)
+    )
 
 
 @frame.tool("render")

@@ -34,13 +34,19 @@ def solve(
 
 
 def _solve(
-    formula: Dimacs, solver: str | None, external: str | None, deadline: float | None, proof: str | None
+    formula: Dimacs,
+    solver: str | None,
+    external: str | None,
+    deadline: float | None,
+    proof: str | None,
 ) -> Solution:
     model: Sequence[int] | None
     if external is None:
         name, late = solver or "cadical", "no answer in time; raise --timeout"
         backend(name, proof=bool(proof))
-        model, steps = in_child(lambda: run_solver(formula.clauses, name, proof=bool(proof)), deadline, late)
+        model, steps = in_child(
+            lambda: run_solver(formula.clauses, name, proof=bool(proof)), deadline, late
+        )
     elif solver:
         raise InputError("give --solver or --external, not both")
     else:
@@ -59,10 +65,14 @@ def _solve(
             frame.write(proof, steps)
         return Solution(False, (), formula.comments)
     true = set(model)
-    model = [variable if variable in true else -variable for variable in range(1, formula.variables + 1)]
+    model = [
+        variable if variable in true else -variable for variable in range(1, formula.variables + 1)
+    ]
     if (clause := violated(formula.clauses, model)) is not None:
         error = InputError if external else InternalError
-        raise error(f"the solver's model is wrong: it fails the clause {' '.join(map(str, clause))}")
+        raise error(
+            f"the solver's model is wrong: it fails the clause {' '.join(map(str, clause))}"
+        )
     return Solution(True, model, formula.comments)
 
 
@@ -70,7 +80,11 @@ def _solve(
 @frame.source_argument
 @frame.output_option
 @click.option("--solver", metavar="NAME", help=f"{', '.join(SOLVERS)} [default: cadical].")
-@click.option("--external", metavar="COMMAND", help="Run this program; it may name {cnf}, {model} and {proof}.")
+@click.option(
+    "--external",
+    metavar="COMMAND",
+    help="Run this program; it may name {cnf}, {model} and {proof}.",
+)
 @frame.timeout_option("Give up after S seconds.")
 @click.option("--proof", type=frame.FILE, metavar="FILE", help="Write a refutation here, as DRAT.")
 @click.option("--sat-exit-codes", is_flag=True, help="Exit 10, 20 or 0, as in the SAT competition.")

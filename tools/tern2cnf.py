@@ -41,7 +41,9 @@ def tern2cnf(
 )
 @click.option("--exactly", is_flag=True, help="Exactly N gates.")
 @click.option("--library", metavar="NAME", help="tmct (default), plus1, ms or mixed.")
-@click.option("--formulation", type=click.Choice(FORMULATIONS), default="compact", show_default=True)
+@click.option(
+    "--formulation", type=click.Choice(FORMULATIONS), default="compact", show_default=True
+)
 @click.option("--no-symmetry", is_flag=True, help="Leave out no circuit as equivalent to another.")
 def command(path: str, output: str, no_symmetry: bool, **settings: Any) -> None:
     """Ask in DIMACS whether a function has a circuit of N gates.

@@ -13,7 +13,7 @@ from ternkit.synthesis.exact.options import ExactOptions
 from ternkit.synthesis.methods import METHODS, Function, Request, exact_spec, synthesise
 from ternkit.tools import frame
 from ternkit.tools.exact_options import exact_options
-from ternkit.tools.progress import status_line
+from ternkit.tools.progress import write_best
 from ternkit.workers import deadline_after
 
 
@@ -90,25 +90,13 @@ def command(path: str, output: str, method: str, **settings: Any) -> None:
     if method == "cycles" and isinstance(function, Spec):
         settings["cycles"] = listed_cycles(source)
     deadline = deadline_after(settings["timeout"])
-    latest: list[Circuit] = []
-    try:
-        with status_line() as status:
-
-            def improved(circuit: Circuit) -> None:
-                latest[:] = [circuit]
-                status(f"best so far: {len(circuit.gates)} gates on {circuit.width} lines")
-
-            request = Request(status=status, improved=improved, **settings)
-            circuit = synthesise(function, method, request)
-    except KeyboardInterrupt:
-        if not latest:
-            raise
-        frame.write(output, write_treal(latest[0]))
-        raise KeyboardInterrupt("the best circuit so far is written") from None
-    frame.write(output, write_treal(circuit))
-    if folder := request.exact.certificate:
+    circuit = write_best(
+        lambda **hooks: synthesise(function, method, Request(**hooks, **settings)),
+        lambda best: frame.write(output, write_treal(best)),
+    )
+    request = Request(**settings)
+    if request.exact.certificate:
         from ternkit.tools.certificate import write_certificate
 
-        spec = exact_spec(function, request)
-        library, symmetry = request.exact.library_for(spec.radix), request.exact.symmetry
-        write_certificate(folder, spec, circuit, library, symmetry=symmetry, deadline=deadline)
+        spec, library = exact_spec(function, request), request.exact.library_for(circuit.radix)
+        write_certificate(spec, circuit, library, request.exact, deadline)

@@ -44,7 +44,15 @@ def report(results: dict[str, Figures]) -> str:
         cycles.append(cost / row["cycles"])
         ours = row.get("bits", "-"), row["packed"], f"{row['cycles']} ({row['cycles_lines']})"
         lines.append((name, PAPER[name]["ms_lines"], cost, *ours, f"{best[-1]:.0f}"))
-    columns = ("function", "lines", "paper", "bits", "packed", "`-m cycles` (lines)", "times cheaper")
+    columns = (
+        "function",
+        "lines",
+        "paper",
+        "bits",
+        "packed",
+        "`-m cycles` (lines)",
+        "times cheaper",
+    )
     return markdown("Rani et al.: M-S gates", columns, lines) + (
         f"\nTimes cheaper than the paper, in geometric mean: {geometric_mean(best):.0f} with the "
         f"better encoding (target 25, then 100), {geometric_mean(packed):.1f} with `packed` "

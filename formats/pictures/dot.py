@@ -45,8 +45,18 @@ def draw_image(circuit: Circuit, kind: str, columns: int = 24) -> bytes:
 class _Canvas:
     def __init__(self) -> None:
         self.graph: Any = graphviz.Graph(
-            graph_attr={"layout": "nop", "splines": "line", "outputorder": "edgesfirst", "pad": "0.15"},
-            node_attr={"fixedsize": "true", "style": "filled", "fontname": "Helvetica", "fontsize": "12"},
+            graph_attr={
+                "layout": "nop",
+                "splines": "line",
+                "outputorder": "edgesfirst",
+                "pad": "0.15",
+            },
+            node_attr={
+                "fixedsize": "true",
+                "style": "filled",
+                "fontname": "Helvetica",
+                "fontsize": "12",
+            },
             edge_attr={"headclip": "false", "tailclip": "false"},
         )
         self.ids = count()

@@ -72,6 +72,11 @@ def folded(layout: Layout, widths: Sequence[int], room: int) -> list[Layout]:
         used += width
     names, onward = layout.names, ["..."] * len(layout.names)
     return [
-        Layout(names, names if i else layout.starts, onward if strips[i + 1 : i + 2] else layout.ends, strip)
+        Layout(
+            names,
+            names if i else layout.starts,
+            onward if strips[i + 1 : i + 2] else layout.ends,
+            strip,
+        )
         for i, strip in enumerate(strips)
     ]

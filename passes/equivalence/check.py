@@ -50,7 +50,9 @@ def is_quick(reference: Circuit | Cover, circuit: Circuit) -> bool:
 def compare(reference: Reference, circuit: Circuit, deadline: float | None = None) -> Verdict:
     """Try every row while that is quick; else compare terms, and then ask a SAT solver."""
     check_radix(reference.radix, circuit)
-    if isinstance(reference, Cover) and reference.radix ** len(reference.inputs) < 64 * len(reference.cubes):
+    if isinstance(reference, Cover) and reference.radix ** len(reference.inputs) < 64 * len(
+        reference.cubes
+    ):
         reference = expand(reference)
     if isinstance(reference, Spec | Table):
         return Verdict(counterexample(reference, circuit), f"on all {len(reference.rows):,} rows")
@@ -70,7 +72,9 @@ def compare(reference: Reference, circuit: Circuit, deadline: float | None = Non
     if not wrong:
         late = "no proof and no counterexample in time; raise --timeout"
         row = in_child(lambda: differing_row(given, inputs, circuit, samples), deadline, late)
-        if row is not None and not (wrong := _miss(given, circuit, pack([row], len(row), radix), 1)):
+        if row is not None and not (
+            wrong := _miss(given, circuit, pack([row], len(row), radix), 1)
+        ):
             raise InternalError("the solver's counterexample is none")
     return Verdict(wrong, "by SAT")
 
@@ -91,7 +95,9 @@ def _blocks(inputs: int, radix: int) -> Iterator[tuple[list[Planes], int]]:
     """All rows, as columns and their count."""
     low = min(inputs, digits_needed(_BLOCK, radix) - 1)
     count, columns = radix**low, counting_columns(low, radix)
-    fixed = [[(1 << count) - 1 if v == digit else 0 for v in range(radix)] for digit in range(radix)]
+    fixed = [
+        [(1 << count) - 1 if v == digit else 0 for v in range(radix)] for digit in range(radix)
+    ]
     for high in product(fixed, repeat=inputs - low):
         yield [*high, *columns], count
 
@@ -136,5 +142,7 @@ def _same_terms(reference: Circuit, circuit: Circuit) -> bool:
         first.radix, (labels[0], reference.gates), (labels[1], circuit.gates), (constants, ())
     )
     pairs = zip(first.output_lines, match_outputs(first.output_names, second), strict=True)
-    promised = ((ours[i], fixed[end]) for i, end in enumerate(second.outputs) if isinstance(end, int))
+    promised = (
+        (ours[i], fixed[end]) for i, end in enumerate(second.outputs) if isinstance(end, int)
+    )
     return all(theirs[a] == ours[b] for a, b in pairs) and all(a == b for a, b in promised)

@@ -41,7 +41,9 @@ def add_first_miss(target: int, controls: Sequence[Control], spare: Sequence[int
     below: list[Gate] = []
     for place, control in reversed(list(enumerate(controls))):
         own, below = rungs[place], raising
-        misses = [gate(f"+{k}", own, on(control.line, (min(control.values) + k) % 3)) for k in (1, 2)]
+        misses = [
+            gate(f"+{k}", own, on(control.line, (min(control.values) + k) % 3)) for k in (1, 2)
+        ]
         product = _product(commutator, "+1", own, rungs[place + 1], control) if below else []
         raising = inverse(product, 3) + below + product + misses
     return raising + inverse(below, 3)

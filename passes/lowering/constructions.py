@@ -33,7 +33,9 @@ def ternary_gate(
         keep = 2 if shift and not collect_all else 1
         left = _collect(list(controls), list(clean), keep, collecting)
         idle = [line for line in lines if all(line != control.line for control in left)]
-        inner = borrowed_shift(op, target, left, idle) if shift else _exchange(op, target, left, idle)
+        inner = (
+            borrowed_shift(op, target, left, idle) if shift else _exchange(op, target, left, idle)
+        )
         return collecting + inner + inverse(collecting, 3)
     if not shift:
         return _exchange(op, target, controls, spare)
@@ -41,11 +43,15 @@ def ternary_gate(
     known = [control for control in controls if len(control.values) == 1]
     if known and len(controls) > 3:
         rest = sorted((c for c in controls if c != known[0]), key=lambda c: len(c.values))
-        options.append(reflected(ternary_gate(gate(op, target, *rest), known[:1], spare), target, known[0]))
+        options.append(
+            reflected(ternary_gate(gate(op, target, *rest), known[:1], spare), target, known[0])
+        )
     return min(options, key=len)
 
 
-def _collect(controls: list[Control], clean: list[Control], keep: int, gates: list[Gate]) -> list[Control]:
+def _collect(
+    controls: list[Control], clean: list[Control], keep: int, gates: list[Gate]
+) -> list[Control]:
     """Fewer controls, if possible only `keep`, that are all met exactly when these all are."""
     while len(controls) > keep and clean:
         short = len(clean) <= 2 and len(clean) < len(controls) - keep
@@ -59,7 +65,9 @@ def _collect(controls: list[Control], clean: list[Control], keep: int, gates: li
     return controls
 
 
-def _exchange(op: str, target: int, controls: Sequence[Control], spare: Sequence[int]) -> list[Gate]:
+def _exchange(
+    op: str, target: int, controls: Sequence[Control], spare: Sequence[int]
+) -> list[Gate]:
     """With no clean line. A line that is raised three times passes each value once if the controls
     are met, and else stays; exchanges that watch it then act an odd or an even number of times."""
     if len(controls) <= 1:

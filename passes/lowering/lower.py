@@ -49,7 +49,10 @@ def lower_proven(circuit: Circuit, ancillas: int | None = None) -> Circuit:
         proven(*template.claim())
     starts = range(lowered.width)
     before, after = line_terms(3, (starts, expansion.gates), (starts, lowered.gates))
-    if any(end is not None and a != b for end, a, b in zip(lowered.header.outputs, before, after, strict=True)):
+    if any(
+        end is not None and a != b
+        for end, a, b in zip(lowered.header.outputs, before, after, strict=True)
+    ):
         raise InternalError("a wrong circuit was made and is withheld: its terms differ")
     return lowered
 

@@ -50,7 +50,9 @@ class Template(NamedTuple):
             Gate(
                 conjugate(op, names[target]),
                 (lines[target],),
-                (_renamed(lines[read[0].line], read[0].values, names[read[0].line]),) if read else (),
+                (_renamed(lines[read[0].line], read[0].values, names[read[0].line]),)
+                if read
+                else (),
             )
             for op, (target,), read in _gates(self)
         ]

@@ -88,7 +88,9 @@ def _reaching(state: list[Planes] | None, lines: list[int], radix: int) -> list[
         return list(all_words(radix, len(lines)))
     found = [("", -1)]
     for line in lines:
-        pairs = ((word + DIGITS[v], rows & state[line][v]) for word, rows in found for v in range(radix))
+        pairs = (
+            (word + DIGITS[v], rows & state[line][v]) for word, rows in found for v in range(radix)
+        )
         found = [pair for pair in pairs if pair[1]]
     return [word for word, _ in found]
 
@@ -96,5 +98,7 @@ def _reaching(state: list[Planes] | None, lines: list[int], radix: int) -> list[
 def _demands(window: list[Gate], starts: list[str], free: list[bool], radix: int) -> dict[str, str]:
     state = pack(starts, len(free), radix)
     run(window, state)
-    shown = [[0] * radix if dropped else planes for planes, dropped in zip(state, free, strict=True)]
+    shown = [
+        [0] * radix if dropped else planes for planes, dropped in zip(state, free, strict=True)
+    ]
     return dict(zip(starts, unpack(shown, len(starts)), strict=True))

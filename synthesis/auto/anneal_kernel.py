@@ -129,7 +129,9 @@ def _tally(
             plane, image = (line * 3 + value) * stride, IMAGE[ends[line], value]
             for word in range(words):
                 for new in range(3):
-                    bad[6 + new, word] |= work[plane + new * words + word] & wrong[line, image, word]
+                    bad[6 + new, word] |= (
+                        work[plane + new * words + word] & wrong[line, image, word]
+                    )
     for op in range(6):
         for word in range(words):
             rows = np.uint64(0)

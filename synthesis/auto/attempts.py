@@ -1,7 +1,6 @@
-"""One stream of attempts at a ternary table: every method once, then mostly those that did best."""
+"""The methods that `auto` tries on a ternary table."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import partial
 from random import Random
 
@@ -12,8 +11,7 @@ from ternkit.synthesis.auto.grow import grow_in_blocks, grow_in_turn, grow_toget
 from ternkit.synthesis.auto.problem import Draft, Problem, estimate, pruned
 from ternkit.synthesis.auto.scratch import walked_steps
 from ternkit.synthesis.auto.stepwise import stepwise
-
-Method = Callable[[Problem, Budget, Random], Draft | None]
+from ternkit.synthesis.auto.turns import Kit, Method, take_turns
 
 _MOST_ROWS_TO_GROW = 1100
 _MOST_WORK_TO_POLISH = 1_000_000  # gates times rows
@@ -22,52 +20,13 @@ _MOST_WORK_TO_POLISH = 1_000_000  # gates times rows
 def improvements(
     problem: Problem, index: int, budget: Budget, rng: Random
 ) -> Iterator[tuple[str, Draft]]:
-    """Ever cheaper circuits, each with the name of its method, until the budget is spent.
+    """Ever cheaper circuits, each with the name of its method, until the budget is spent."""
 
-    Streams of odd `index` try the methods in another order, and so compile other kernels first.
-    """
-    methods = _methods(problem)
-    found: dict[str, Draft] = {}
-    costs: dict[str, int] = {}
-    misses = dict.fromkeys(methods, 0)
-    lowest = None
-    untried = list(methods)[:: -1 if index % 2 else 1]
-    while budget.left or (untried and not found):
-        if untried:
-            name, share = untried.pop(0), budget.part(0.04)
-        else:
-            name = _pick(methods, costs, misses, rng)
-            share = budget.part(1, most=budget.seconds * rng.choice((0.03, 0.06, 0.12, 0.24)))
-        share.spend(1e-3)
-        polishable = name in found and costs[name] * problem.rows <= _MOST_WORK_TO_POLISH
-        ending = budget.left < 0.15 * budget.seconds
-        if polishable and (ending or rng.random() < 0.3):
-            draft: Draft | None = polish(problem, found[name], share.part(0.5), rng)
-        else:
-            draft = methods[name](problem, share, rng)
-        if draft is None:
-            misses[name] += 1
-            continue
-        draft = pruned(draft)
-        cost = estimate(*draft)
-        if cost <= costs.get(name, cost):
-            found[name], costs[name] = draft, cost
-        if lowest is None or cost < lowest:
-            lowest = cost
-            yield name, draft
+    def polishable(draft: Draft) -> bool:
+        return estimate(*draft) * problem.rows <= _MOST_WORK_TO_POLISH
 
-
-def _pick(
-    methods: dict[str, Method], costs: dict[str, int], misses: dict[str, int], rng: Random
-) -> str:
-    """A method, the likelier the nearer its best circuit is to the best of all."""
-    names = list(methods)
-    lowest = 1 + min(costs.values(), default=0)
-    weights = [
-        (lowest / (1 + costs[name])) ** 4 if name in costs else 0.3 / 3 ** min(misses[name], 20)
-        for name in names
-    ]
-    return rng.choices(names, weights)[0]
+    kit = Kit(_methods(problem), polish, polishable, lambda draft: estimate(*draft))
+    return take_turns(problem, kit, index, budget, rng)
 
 
 def _methods(problem: Problem) -> dict[str, Method]:

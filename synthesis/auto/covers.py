@@ -38,12 +38,16 @@ def from_cover(cover: Cover, width: int | None, rng: Random) -> Draft | None:
         else:
             for own, place in zip(groups, places, strict=True):
                 gates += _add_any(own, place, list(range(first, width)), rng)
-    return Draft([*gates, *(gate("01", places[output]) for output in sorted(cover.inverted))], places)
+    return Draft(
+        [*gates, *(gate("01", places[output]) for output in sorted(cover.inverted))], places
+    )
 
 
 def _products(cover: Cover, output: int) -> list[Product]:
     return [
-        frozenset((line, min(values)) for line, values in enumerate(cube.inputs) if len(values) == 1)
+        frozenset(
+            (line, min(values)) for line, values in enumerate(cube.inputs) if len(values) == 1
+        )
         for cube in cover.cubes
         if cube.outputs[output] == "1" and all(cube.inputs)
     ]

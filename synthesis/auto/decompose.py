@@ -101,12 +101,16 @@ def _split(problem: Problem, budget: Budget, rng: Random) -> list[_Piece]:
         new = _Signal(digits, tuple(range(unused, unused + len(digits))))
         unused += len(digits)
         writes = (*(~outputs[index] for index in fixed), *new.wires)
-        pieces.append(_piece([signals[i] for i in chosen], np.vstack([wanted[fixed], digits]), writes))
+        pieces.append(
+            _piece([signals[i] for i in chosen], np.vstack([wanted[fixed], digits]), writes)
+        )
         outputs = [output for index, output in enumerate(outputs) if index not in fixed]
         if not outputs:
             return pieces
         wanted = np.delete(wanted, fixed, axis=0)
-        signals = [s for index, s in enumerate(signals) if index not in chosen] + [new] * len(digits[:1])
+        signals = [s for index, s in enumerate(signals) if index not in chosen] + [new] * len(
+            digits[:1]
+        )
         labels = classes(np.vstack([signal.digits for signal in signals]))
         wanted = np.array([per_class(labels, row) for row in wanted])
         signals = [_Signal(_on_classes(labels, digits), wires) for digits, wires in signals]

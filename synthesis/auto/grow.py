@@ -26,13 +26,13 @@ def polish(problem: Problem, draft: Draft, budget: Budget, rng: Random) -> Draft
 
 def grow_together(problem: Problem, budget: Budget, rng: Random) -> Draft | None:
     """All outputs at once."""
-    narrow, places = _layout(problem, rng)
+    narrow, places = layout(problem, rng)
     return anneal(narrow, Draft([], places), budget, rng)
 
 
 def grow_in_turn(problem: Problem, budget: Budget, rng: Random) -> Draft | None:
     """One more output at a time, the simplest first, the earlier gates still free to change."""
-    narrow, places = _layout(problem, rng)
+    narrow, places = layout(problem, rng)
     order = _simplest_first(problem, rng)
     draft: Draft | None = Draft([], ())
     for done in range(1, len(order) + 1):
@@ -74,7 +74,7 @@ def _simplest_first(problem: Problem, rng: Random) -> list[int]:
     return sorted(range(len(sizes)), key=sizes.__getitem__)
 
 
-def _layout(problem: Problem, rng: Random) -> tuple[Problem, tuple[int, ...]]:
+def layout(problem: Problem, rng: Random) -> tuple[Problem, tuple[int, ...]]:
     """A random choice of how many lines to use, and of the line on which each output ends."""
     inputs, outputs = len(problem.inputs), range(len(problem.wanted))
     clean = list(range(inputs, problem.width))

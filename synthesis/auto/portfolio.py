@@ -15,22 +15,16 @@ from ternkit.spec import Table
 from ternkit.synthesis.auto import prove
 from ternkit.synthesis.auto.budget import Budget
 from ternkit.synthesis.auto.problem import Problem, as_circuit, as_draft
+from ternkit.synthesis.auto.race import DEFAULT_SECONDS, TIME_TO_REPORT, Found, Judge, Task, race
 from ternkit.synthesis.auto.scratch import MOST_USEFUL
-from ternkit.synthesis.auto.streams import Found, cover_stream, other_radix_stream, table_stream
+from ternkit.synthesis.auto.streams import cover_stream, other_radix_stream, table_stream
 from ternkit.verify import verified
 from ternkit.workers import cores, reports
-
-DEFAULT_SECONDS = 10.0
 
 # With a fixed effort the number of streams is fixed too, so that `-j` cannot change the result.
 _COUNTED_STREAMS = 2
 _COUNTED_PROOF_DEPTH = 9
 _PROOF_SHARE = 0.25
-_TIME_TO_REPORT = 0.25
-_DONE = -1
-
-Task = Callable[[], Iterator[Found | int | None]]
-"""Reports circuits and lower bounds. `_DONE` ends a stream, and None means that time is up."""
 
 
 def synthesise_auto(
@@ -51,7 +45,7 @@ def synthesise_auto(
     """
     seconds = effort or timeout or DEFAULT_SECONDS
     counted = effort is not None
-    budget = Budget(seconds if counted else max(0, seconds - _TIME_TO_REPORT), counted=counted)
+    budget = Budget(seconds if counted else max(0, seconds - TIME_TO_REPORT), counted=counted)
     streams = _COUNTED_STREAMS if counted else jobs or cores()
     rngs = [Random(f"{seed} {index}") for index in range(streams + 1)]
     tasks: list[Task] = []
@@ -64,46 +58,18 @@ def synthesise_auto(
         if proof_lines:
             tasks.insert(0, partial(_proof, table, proof_lines, None if counted else seconds))
     if cover:
-        tasks.append(partial(cover_stream, cover, max_lines, budget.part(0.5 if table else 1), rngs[-1]))
-    workers = len(tasks)
-    if timeout or not counted:
-        tasks.append(partial(_alarm, time.monotonic() + (timeout or seconds)))
-    tasks[:workers] = [partial(_then_done, task) for task in tasks[:workers]]
-
-    best: tuple[tuple[int, int, int], Found] | None = None
-    bound, late = 0, False
-    with closing(reports(tasks, jobs=len(tasks))) as running:
-        for index, report in running:
-            if isinstance(report, Found):
-                rank = len(report.circuit.gates), report.circuit.width, index
-                if best is None or rank < best[0]:
-                    best = rank, report
-                    if progress:
-                        progress(_noted(report, bound, proof_lines))
-            elif report is None:
-                late = True
-            elif report == _DONE:
-                workers -= 1
-            else:
-                bound = report
-            settled = best and not counted and _is_least(best[1].circuit, bound, proof_lines)
-            if settled or not workers or (late and (best or timeout)):
-                break
-    if best:
-        return _noted(best[1], bound, proof_lines)
-    if workers:
-        raise LimitError(f"no circuit within {timeout:g} s; raise --timeout")
+        tasks.append(
+            partial(cover_stream, cover, max_lines, budget.part(0.5 if table else 1), rngs[-1])
+        )
+    judge = Judge(
+        rank=lambda circuit: (len(circuit.gates), circuit.width),
+        is_least=lambda circuit, bound: not counted and _is_least(circuit, bound, proof_lines),
+        noted=partial(_noted, lines=proof_lines),
+    )
+    limit = timeout or (None if counted else seconds)
+    if best := race(tasks, judge, limit, strict=bool(timeout), progress=progress):
+        return best
     raise LimitError(f"no circuit was found on {max_lines} lines; raise --max-lines")
-
-
-def _then_done(task: Task) -> Iterator[Found | int | None]:
-    yield from task()
-    yield _DONE
-
-
-def _alarm(deadline: float) -> Iterator[None]:
-    time.sleep(max(0, deadline - time.monotonic()))
-    yield None
 
 
 def _problem(table: Table, max_lines: int | None) -> Problem:

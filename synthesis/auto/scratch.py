@@ -24,7 +24,9 @@ MOST_USEFUL = 24
 def plain_steps(state: Digits, changes: dict[int, Digits], budget: Budget) -> list[Gate]:
     """Steps at about 1.4 gates a row that need no compiled kernel, for a first answer."""
     shifter = Shifter(0, Random(0))
-    return [g for line, wanted in changes.items() for g in shifter.step(state, line, wanted, budget)]
+    return [
+        g for line, wanted in changes.items() for g in shifter.step(state, line, wanted, budget)
+    ]
 
 
 def walked_steps(

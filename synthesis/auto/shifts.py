@@ -163,7 +163,9 @@ class Shifter:
         *rest, borrowed = support(state, negated, lines)
         labels = classes(state[rest])
         pattern = np.full((3, count(labels)), FREE, np.int8)
-        pattern[state[borrowed][negated != FREE], labels[negated != FREE]] = negated[negated != FREE]
+        pattern[state[borrowed][negated != FREE], labels[negated != FREE]] = negated[
+            negated != FREE
+        ]
         parity = np.where((pattern == FREE).any(axis=0), FREE, pattern.sum(axis=0) % 2)
         points = self._points(state, labels, target, rest)
         gates = self._reflect(points, target, parity.astype(np.int8), rest, budget.part(1 / 3))
@@ -198,7 +200,9 @@ def _orientation(state: Digits, target: int, wanted: Digits) -> Digits:
     images = np.full((3, count(labels)), FREE, np.int8)
     images[state[target], labels] = wanted
     following = np.roll(images, -1, axis=0)
-    slopes = np.where((images == FREE) | (following == FREE), 0, (following - images) % 3).max(axis=0)
+    slopes = np.where((images == FREE) | (following == FREE), 0, (following - images) % 3).max(
+        axis=0
+    )
     return np.where(slopes == 0, FREE, slopes - 1).astype(np.int8)[labels]
 
 
@@ -206,4 +210,6 @@ def _apply(gates: list[Gate], points: Digits, target: int, held: Digits) -> Digi
     """What the gates make of each of several columns for the target. FREE stays FREE."""
     state = np.tile(points, len(held))
     state[target] = np.maximum(held, 0).reshape(-1)
-    return np.where(held == FREE, FREE, after(gates, state)[target].reshape(held.shape)).astype(np.int8)
+    return np.where(held == FREE, FREE, after(gates, state)[target].reshape(held.shape)).astype(
+        np.int8
+    )

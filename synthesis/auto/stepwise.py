@@ -87,7 +87,9 @@ def stepwise(
     return Draft(gates, tuple(places[output] for output in range(len(wanted))))
 
 
-def hosts(state: Digits, wanted: Digits, outputs: Sequence[int], lines: Sequence[int]) -> list[tuple[int, int]]:
+def hosts(
+    state: Digits, wanted: Digits, outputs: Sequence[int], lines: Sequence[int]
+) -> list[tuple[int, int]]:
     """The pairs (output, line) for which the output can replace the line without merging rows."""
     pairs = []
     for line in lines:

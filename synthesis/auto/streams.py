@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from random import Random
-from typing import NamedTuple
 
 from ternkit.circuit import Circuit
 from ternkit.cover import Cover
@@ -13,28 +12,22 @@ from ternkit.errors import LimitError, NoCircuitError
 from ternkit.passes.equivalence.check import proven
 from ternkit.passes.lowering.frames import to_ms
 from ternkit.passes.lowering.lower import lower
-from ternkit.synthesis.optimise import optimise
 from ternkit.spec import Table
 from ternkit.synthesis.auto import trie
 from ternkit.synthesis.auto.budget import Budget
 from ternkit.synthesis.auto.covers import from_cover
 from ternkit.synthesis.auto.problem import Draft, Problem, as_circuit, pruned
 from ternkit.synthesis.auto.products import product_steps
+from ternkit.synthesis.auto.race import Found
 from ternkit.synthesis.auto.scratch import plain_steps
 from ternkit.synthesis.auto.stepwise import stepwise
 from ternkit.synthesis.cascade import synthesise_cascade
+from ternkit.synthesis.optimise import optimise
 from ternkit.verify import verified
 
 # Beyond this many entries, loading the kernels is quicker than doing without them.
 _MOST_FOR_PLAIN = 1500
 _OPTIMISER_SHARE = 0.08
-
-
-class Found(NamedTuple):
-    """A verified circuit, and the method that made it."""
-
-    circuit: Circuit
-    method: str
 
 
 def table_stream(

@@ -115,7 +115,7 @@ def _reached(goal: Array, sign: Array, closed: bool, duals: Array, size: int) ->
         swap = np.uint64(0) if closed else (goal[1, 0, word] | goal[1, 1, word]) & sign[word]
         goal[2, 0, word], goal[2, 1, word] = goal[1, 0, word] ^ swap, goal[1, 1, word] ^ swap
     _add(goal, 2, goal, 0, 2)
-    for index in range(size):  # noqa: SIM110 - numba has no generator expressions
+    for index in range(size):
         if _dot(duals, index, goal, 2):
             return False
     return True
@@ -191,7 +191,10 @@ def _pivot(table: Array, column: int, row: int, owners: Array, paid: Array, pric
 def _best_pair(table: Array, outside: Array, paid: Array, bar: int, found: Array) -> int:
     """The fewest gates, if under `bar`, when up to two columns from outside the basis join in."""
     goal, spare, words, size = len(table) - 2, len(table) - 1, table.shape[2], len(outside)
-    ones, twos = np.zeros((words, 2 * size + 1), np.uint64), np.zeros((words, 2 * size + 1), np.uint64)
+    ones, twos = (
+        np.zeros((words, 2 * size + 1), np.uint64),
+        np.zeros((words, 2 * size + 1), np.uint64),
+    )
     for index in range(2 * size):
         for word in range(words):
             ones[word, index + 1] = table[outside[index >> 1], index & 1, word] & paid[word]
@@ -199,7 +202,10 @@ def _best_pair(table: Array, outside: Array, paid: Array, bar: int, found: Array
     weights = np.zeros(2 * size + 1, np.int64)
     for first in range(2 * size + 1):
         for word in range(words):
-            table[spare, 0, word], table[spare, 1, word] = table[goal, 0, word], table[goal, 1, word]
+            table[spare, 0, word], table[spare, 1, word] = (
+                table[goal, 0, word],
+                table[goal, 1, word],
+            )
         if first:
             _add(table, spare, table, outside[(first - 1) >> 1], 1 + (first & 1))
         seconds = max(1, first - 1 + (first & 1))

@@ -1,7 +1,6 @@
 """Simulated annealing on binary circuits: grows one from nothing, or makes a right one cheaper."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from random import Random
 
 import numpy as np
@@ -27,11 +26,11 @@ MAX_TABLE_LINES = 10
 
 _PIECE = 120  # gates that are annealed together
 _NO_ROWS = np.zeros((3, 0), np.uint16)
-import os
-_P=eval(os.environ.get("P","{}"))
 
 
-def grow(problem: Problem, places: Sequence[int], goal: Goal, budget: Budget, rng: Random) -> list[Toffoli] | None:
+def grow(
+    problem: Problem, places: Sequence[int], goal: Goal, budget: Budget, rng: Random
+) -> list[Toffoli] | None:
     """A circuit that leaves the outputs on `places`, if the walk from no gates finds one."""
     return _walk([], _rows(problem, places), problem.width, goal, budget, rng)
 
@@ -53,7 +52,10 @@ def polish(
         return run if better is None else better
     starts, done = range(-rng.randrange(_PIECE // 2), len(run), _PIECE // 2), []
     for count, first in enumerate(starts):
-        piece, share = run[max(0, first) : first + _PIECE // 2], budget.part(1 / (len(starts) - count))
+        piece, share = (
+            run[max(0, first) : first + _PIECE // 2],
+            budget.part(1 / (len(starts) - count)),
+        )
         done += polish(piece, width, None, goal, share, rng) if budget.left else piece
     return done
 
@@ -61,7 +63,9 @@ def polish(
 def _rows(problem: Problem, places: Sequence[int]) -> Array:
     bits = 1 << np.array(places, np.int64)
     starts = (1 << np.arange(len(problem.inputs))) @ problem.inputs
-    return np.array([starts, bits @ (problem.wanted == 1), bits @ (problem.wanted != FREE)], np.uint16)
+    return np.array(
+        [starts, bits @ (problem.wanted == 1), bits @ (problem.wanted != FREE)], np.uint16
+    )
 
 
 def _prices(goal: Goal, width: int, power: float) -> Array:
@@ -84,13 +88,14 @@ def _walk(
     errors = sum(wrong.bit_count() for wrong in ((ends ^ rows[1]) & rows[2]).tolist())
     status = np.array([len(run), -1 if errors else len(run), errors, rng.getrandbits(62)], np.int64)
     true_prices = _prices(goal, width, 0.001 if goal.gates_first else 1)
-    power = rng.uniform(*(_P.get("gp",(0.05, 0.2)) if goal.gates_first else _P.get("cp",(0.3, 0.7))))
-    prices, scale = _prices(goal, width, power), rng.uniform(*_P.get("sc",(1.5, 3)))
-    penalty = _P.get("p0",1.0)
+    # Prices that rise slowly with the controls let the walk pass through large gates.
+    power = rng.uniform(0.05, 0.3 if goal.gates_first else 0.8)
+    prices, scale = _prices(goal, width, power), rng.uniform(2.0, 2.9) - 1.6 * power
+    penalty, seconds = 1.5, max(budget.seconds, 1e-6)
     while True:
         began = budget.used
         a_step = 1e-9 * (100 + int(status[SIZE]) * (10 + rows.shape[1] / 30) + 3 * rows.shape[1])
-        cooled = scale * (1 + _P.get("cool",1) * began / budget.seconds)
+        cooled = scale * (1 + 0.25 * began / seconds)
         sweep(gates, best, status, width, rows, cooled * prices, true_prices, penalty, 500)
         budget.spend(500 * a_step + 1e-5)
         if not budget.left:
@@ -98,9 +103,9 @@ def _walk(
         if not status[ERRORS]:
             penalty *= 0.9
         elif status[BEST_SIZE] < 0:
-            penalty *= 1 + _P.get("rise",3) * (budget.used - began) / budget.seconds
+            penalty *= 1 + 1.7 * (budget.used - began) / seconds
         else:
-            penalty *= _P.get("up",1.01)
+            penalty *= 1.01
         penalty = min(max(penalty, 0.2), 40.0)
     if status[BEST_SIZE] < 0:
         return None

@@ -112,7 +112,13 @@ def _run(gates: Array, first: int, last: int, state: Array, count: int) -> None:
 
 @uncounted
 def _gains(
-    gates: Array, size: int, place: int, target: int, rows: Array, work: tuple[Array, Array, Array], gains: Array
+    gates: Array,
+    size: int,
+    place: int,
+    target: int,
+    rows: Array,
+    work: tuple[Array, Array, Array],
+    gains: Array,
 ) -> int:
     """The wrong bits of the circuit; and into `gains`, for each mask of controls, how many more
     there would be with that gate on `target` at `place`."""

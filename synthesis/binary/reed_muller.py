@@ -10,16 +10,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from heapq import heappop, heappush
+from math import inf
 from operator import ne
 from typing import Any
 
+from ternkit.costs import quantum_gate_cost
 from ternkit.errors import InputError
 from ternkit.gates import Gate, inverse
-from ternkit.costs import quantum_gate_cost
-from ternkit.synthesis.binary.toffolis import Toffoli
-from math import inf
 from ternkit.synthesis.binary.candidates import Rules, candidates
 from ternkit.synthesis.binary.forms import forms_on, sums_of_permutation
+from ternkit.synthesis.binary.toffolis import Toffoli
 
 MODES = ("greedy", "default", "exhaustive")
 

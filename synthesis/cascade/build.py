@@ -67,7 +67,9 @@ def synthesise_cascade(
     return proven(function, replace(circuit, notes=notes))
 
 
-def _products(function: Table | Cover, *, overlapping: bool) -> dict[Product, list[tuple[int, int]]]:
+def _products(
+    function: Table | Cover, *, overlapping: bool
+) -> dict[Product, list[tuple[int, int]]]:
     """Each product, with the outputs that it feeds and by how much."""
     if isinstance(function, Cover) and (
         function.radix ** len(function.inputs) <= _MOST_ROWS

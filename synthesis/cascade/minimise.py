@@ -24,7 +24,10 @@ class Minimiser:
         self.radix, self.columns, self.wanted, self.paid = len(wanted), columns, wanted, paid
         self.cared, self.rng = sum(wanted), Random(0)
         self.literals = [
-            [sum(p for v, p in enumerate(planes) if bits >> v & 1) for bits in range(1 << self.radix)]
+            [
+                sum(p for v, p in enumerate(planes) if bits >> v & 1)
+                for bits in range(1 << self.radix)
+            ]
             for planes in columns
         ]
 
@@ -65,7 +68,9 @@ class Minimiser:
 
     def _grown(self, seed: int, mended: int, spoiled: int, overlapping: bool) -> Product:
         """A row's own product, widened by each value that mends at least as much as it spoils."""
-        product = [next(1 << v for v, p in enumerate(planes) if p & seed) for planes in self.columns]
+        product = [
+            next(1 << v for v, p in enumerate(planes) if p & seed) for planes in self.columns
+        ]
         places = self.rng.sample(range(len(product)), len(product))
         for place in places * (1 + overlapping):
             held, product[place] = product[place], (1 << self.radix) - 1
@@ -95,13 +100,19 @@ class Minimiser:
             if overlapping and rng.random() < 0.5:
                 # A blind term, which pays only together with those that come after it.
                 other = terms[rng.choice(torn)][0]
-                joined = (rng.choice((a | b, a | b, a, (1 << self.radix) - 1)) for a, b in zip(centre, other, strict=True))
+                joined = (
+                    rng.choice((a | b, a | b, a, (1 << self.radix) - 1))
+                    for a, b in zip(centre, other, strict=True)
+                )
                 fresh = [(tuple(joined), rng.randrange(1, self.radix))]
                 missing = self._shifted(missing, fresh[0][0], -fresh[0][1])
             fresh += self._greedy(missing, overlapping=overlapping)
             change = self.cost(fresh) - self.cost([terms[index] for index in torn])
             if change <= 0 or rng.random() < exp(-change):
-                terms, cost = [t for i, t in enumerate(terms) if i not in torn] + fresh, cost + change
+                terms, cost = (
+                    [t for i, t in enumerate(terms) if i not in torn] + fresh,
+                    cost + change,
+                )
                 if cost < lowest:
                     best, lowest = terms, cost
         return min(best, merged(best, self.radix), key=self.cost)

@@ -18,7 +18,9 @@ def product_gates(product: Product, radix: int) -> int:
     literals = len(product) - product.count((1 << radix) - 1)
     if literals < 2:
         return 0
-    return literals - 1 if radix == 2 else literals + max(0, -(-(literals - radix + 1) // (radix - 2)))
+    return (
+        literals - 1 if radix == 2 else literals + max(0, -(-(literals - radix + 1) // (radix - 2)))
+    )
 
 
 def merged(terms: Terms, radix: int) -> Terms:
@@ -32,7 +34,14 @@ def merged(terms: Terms, radix: int) -> Terms:
                 for value in range(radix):
                     own[value] = (own[value] + amount * (product[place] >> value & 1)) % radix
             joined = [
-                ((*rest[:place], sum(1 << v for v in range(radix) if own[v] == amount), *rest[place:]), amount)
+                (
+                    (
+                        *rest[:place],
+                        sum(1 << v for v in range(radix) if own[v] == amount),
+                        *rest[place:],
+                    ),
+                    amount,
+                )
                 for rest, own in sums.items()
                 for amount in sorted(set(own) - {0})
             ]

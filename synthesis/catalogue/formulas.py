@@ -79,9 +79,7 @@ def _compile(node: ast.expr, names: set[str]) -> Value:
     )
 
 
-def tabulate(
-    formulas: Sequence[str], radix: int = 3, inputs: Sequence[str] | None = None
-) -> Table:
+def tabulate(formulas: Sequence[str], radix: int = 3, inputs: Sequence[str] | None = None) -> Table:
     """The table of formulas `NAME=EXPRESSION`. The inputs default to the names used, in order."""
     Header.plain(1, radix)
     used, outputs = set[str](), dict[str, Value]()
@@ -104,7 +102,9 @@ def tabulate(
     rows = {}
     for digits in product(range(radix), repeat=len(names)):
         row = dict(zip(names, digits, strict=True))
-        rows["".join(map(str, digits))] = "".join(_digit(*each, row, radix) for each in outputs.items())
+        rows["".join(map(str, digits))] = "".join(
+            _digit(*each, row, radix) for each in outputs.items()
+        )
     return Table(radix, names, tuple(outputs), rows)
 
 

@@ -48,7 +48,9 @@ def ternary_benchmark(name: str) -> Table | None:
     if name in SINGLES:
         table = tabulate(SINGLES[name])
         if name == "tfadd":  # Its first input is a carry, and so is never 2.
-            return replace(table, rows={row: end for row, end in table.rows.items() if row[0] != "2"})
+            return replace(
+                table, rows={row: end for row, end in table.rows.items() if row[0] != "2"}
+            )
         return table
     if match := re.fullmatch(r"([A-Za-z]+)([0-9]{1,3})", name):
         family = FAMILIES.get(ALIASES.get(match[1], match[1]))

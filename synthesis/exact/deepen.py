@@ -1,6 +1,6 @@
 """Asks an engine for one depth after another, and then for ever lower costs."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from functools import partial
 from typing import NamedTuple

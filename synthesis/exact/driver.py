@@ -104,7 +104,9 @@ def _start(spec: Spec, options: ExactOptions, last: int) -> News:
     if options.engine != "sat" and library_size(library, spec.radix, spec.width) <= _MOST_GATES:
         with suppress(LimitError):
             while depth <= last:
-                if gates := with_gates(spec, library, depth, _SMALL_STEPS, cheapest=options.cheapest):
+                if gates := with_gates(
+                    spec, library, depth, _SMALL_STEPS, cheapest=options.cheapest
+                ):
                     return News(depth, gates=gates, final=True)
                 depth += 1
     if not library.startswith("NCTS"):

@@ -119,5 +119,8 @@ def gate_cost(gate: Gate, radix: int, width: int) -> int:
 
 def least_binary_library(gates: Iterable[Gate]) -> str:
     """The first of the binary libraries that has every kind of gate among these."""
-    kinds = (len(g.targets) - 1 + (len(g.targets) == 3 or (g.op == "swap" and bool(g.controls))) for g in gates)
+    kinds = (
+        len(g.targets) - 1 + (len(g.targets) == 3 or (g.op == "swap" and bool(g.controls)))
+        for g in gates
+    )
     return BINARY_LIBRARIES[max(kinds, default=0)]

@@ -32,14 +32,18 @@ class Step:
             formula.add(-self.idle)
 
         self.ops = [{op: self.actions[Gate(op, (line,))] for op in library.ops} for line in lines]
-        self.wide = {action: literal for action, literal in self.actions.items() if action.targets[1:]}
+        self.wide = {
+            action: literal for action, literal in self.actions.items() if action.targets[1:]
+        }
         self.target = [formula.any_of(ops.values()) for ops in self.ops]
         self.controlled = [formula.any_of(by_value.values()) for by_value in self.controls]
         self.spanned = [
             formula.any_of(chosen for action, chosen in self.wide.items() if line in action.targets)
             for line in lines
         ]
-        self.reads = [formula.any_of(pair) for pair in zip(self.controlled, self.spanned, strict=True)]
+        self.reads = [
+            formula.any_of(pair) for pair in zip(self.controlled, self.spanned, strict=True)
+        ]
         self.plain = formula.all_of([-self.idle, *(-literal for literal in self.reads)])
         for line in lines:
             formula.at_most_one(list(self.controls[line].values()))

@@ -5,7 +5,6 @@ they are never stored: each part makes them afresh from its slice of the last fo
 """
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
 from zlib import crc32
 
@@ -76,6 +75,7 @@ class Search:
 
     def _lean(self) -> float:
         import os
+
         return float(os.environ.get("LEAN", 4))
 
     def _reach(self, end: int, distance: int, gap: int) -> bool:

@@ -176,7 +176,9 @@ def _cross(
                 step -= 1
             while step >= 0:
                 last, gate = between[step - 1] if step else before, between[step] + 1
-                while gate < gates and (targets[gate] & ~open_lines[step] or not follows[last, gate]):
+                while gate < gates and (
+                    targets[gate] & ~open_lines[step] or not follows[last, gate]
+                ):
                     gate += 1
                 rest = (gap - step - 1) * prices[0] + tails.costs[0]
                 if gate < gates and spent[step] + prices[gate] + rest <= max_cost:

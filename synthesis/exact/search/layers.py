@@ -92,7 +92,9 @@ def apply_gate(swaps: Array, starts: Array, gate: int, state: Array) -> None:
 
 
 @inline
-def replay(root: Array, swaps: Array, starts: Array, words: Array, index: int, state: Array) -> None:
+def replay(
+    root: Array, swaps: Array, starts: Array, words: Array, index: int, state: Array
+) -> None:
     """Fill `state` with the state that `words[index]` leads to."""
     for point in range(len(root)):
         state[point] = root[point]
@@ -109,7 +111,10 @@ def _child_keys(side: Side, state: Array, sums: Array, keys: Array) -> None:
     for point in range(len(state)):
         if state[point]:
             for symmetry in range(len(side.tints)):
-                code, first = side.codes[side.tints[symmetry, state[point]]], np.uint64(symmetry) * count
+                code, first = (
+                    side.codes[side.tints[symmetry, state[point]]],
+                    np.uint64(symmetry) * count,
+                )
                 for gate in range(count):
                     sums[first + gate] += code * weights[point, first + gate]
     for gate in range(count):

@@ -14,7 +14,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ternkit.jit import inline, kernel
 from ternkit.synthesis.exact.search.layers import Layer, replay
-from ternkit.synthesis.exact.search.problem import Library, Word
+from ternkit.synthesis.exact.search.problem import Library
 from ternkit.synthesis.exact.search.sides import Array, Ends, Side
 
 _LEAF = 512
@@ -51,7 +51,11 @@ def facts_of(ends: Ends, library: Library) -> Facts:
     cared = [line for line in range(library.width) if any(o[line] != "-" for o in ends.outputs)]
     radix, span = library.radix, len(cared) * library.radix
     of_colour = [
-        sum(1 << (k * radix + int(output[line])) for k, line in enumerate(cared) if output[line] != "-")
+        sum(
+            1 << (k * radix + int(output[line]))
+            for k, line in enumerate(cared)
+            if output[line] != "-"
+        )
         for output in ends.outputs
     ]
     return Facts(np.array([0, *of_colour]), span, radix, -(-library.points // (63 // span)))
@@ -204,7 +208,13 @@ def _split(
                 _tally(rows, first + turn * (end - first) // _SAMPLE, varying, node, had)
             turns = min(2 * _SAMPLE, asked[level + 1])
             for turn in range(turns):
-                _tally(needs, asking[level + 1, turn * asked[level + 1] // turns], varying, node, needed)
+                _tally(
+                    needs,
+                    asking[level + 1, turn * asked[level + 1] // turns],
+                    varying,
+                    node,
+                    needed,
+                )
             fact = _best_fact(facts, had, needed)
             middle = _partition(rows, order, costs, first, end, fact) if fact >= 0 else first
             if min(middle - first, end - middle) < _LEAF // 16:
@@ -222,7 +232,9 @@ def _split(
 
 
 @inline
-def _let_through(needs: Array, lacking: Array, node: int, lists: Array, level: int, count: int) -> int:
+def _let_through(
+    needs: Array, lacking: Array, node: int, lists: Array, level: int, count: int
+) -> int:
     kept = 0
     for turn in range(count):
         head, missed = lists[level, turn], 0
@@ -242,7 +254,9 @@ def _transpose(rows: Array, nodes: Array, bits: Array) -> None:
             first = nodes[node, _FIRST] + 64 * lane
             for word in range(rows.shape[1]):
                 for place in range(64):
-                    block[place] = rows[first + place, word] if first + place < nodes[node, _END] else 0
+                    block[place] = (
+                        rows[first + place, word] if first + place < nodes[node, _END] else 0
+                    )
                 half, mask = 32, 0xFFFFFFFF
                 while half and first < nodes[node, _END]:
                     for pair in range(32):
@@ -289,7 +303,10 @@ def _descend(index: Index, needs: Array, budgets: Array, lists: Array, found: Ar
             if alive:
                 lanes, first = (a, b, c, d, e, f, g, h), nodes[node, _FIRST]
                 for place in range(nodes[node, _END] - first):
-                    if lanes[place >> 6] >> (place & 63) & 1 and costs[first + place] <= budgets[head]:
+                    if (
+                        lanes[place >> 6] >> (place & 63) & 1
+                        and costs[first + place] <= budgets[head]
+                    ):
                         found[head] = order[first + place]
                         for word in range(needs.shape[1]):
                             needs[head, word] = -1  # No further node lets it through.
