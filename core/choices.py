@@ -1,4 +1,4 @@
-"""What the variables of a synthesis formula mean, so that a model can be read without its encoder."""
+"""What the variables of a synthesis formula mean, so that a model can be read on its own."""
 
 from collections import defaultdict
 from collections.abc import Iterable

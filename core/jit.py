@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,3 +17,7 @@ def kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A small function that is compiled into each kernel that calls it."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+wide = cast(Callable[[Any], int], np.int64)
+"""A plain 64-bit integer. Given a literal, numba would compile each callee for that value too."""

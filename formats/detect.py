@@ -27,7 +27,7 @@ def format_of(source: Source) -> str:
     seen: set[str] = set()
     lines = source.lines()
     for _, line in lines:
-        keyword, rest = split_directive(line)
+        keyword = split_directive(line)[0]
         if not is_directive(line):
             if keyword == "begin" and seen:
                 return "tfc"

@@ -22,7 +22,7 @@ def read_tfc(source: Source) -> Circuit:
                 raise InputError(f"expected .v, .i, .o, .ol or .c once, or BEGIN: {shown(line)}")
             lists[keyword] = place.line, _items(rest)
         header = _header(lists, place)
-        index, gates = {name: line for line, name in enumerate(header.names)}, []
+        index, gates = {name: line for line, name in enumerate(header.names)}, list[Gate]()
         for place.line, line in lines:
             keyword, rest = split_directive(line)
             if keyword == "end":

@@ -21,7 +21,7 @@ def read_treal(source: Source) -> Circuit:
         if opening.rest:
             raise InputError("gates begin on the line after .begin")
         header = opening.header(place)
-        reader, gates = GateReader(header), []
+        reader, gates = GateReader(header), list[Gate]()
         read = cache(reader.read)
         for place.line, line in lines:
             if line[0] == "." and line.lower() == ".end":

@@ -29,7 +29,7 @@ def synthesise_cycles(
 ) -> Circuit:
     """A verified circuit. `cycles`, if they are short enough, are taken as they are.
 
-    The middle gate collects its controls on clean lines if `max_lines` allows that, and else borrows.
+    The middle gate collects its controls on clean lines if `max_lines` allows, else it borrows.
     """
     if spec.radix != 3:
         raise InputError(f"-m cycles is ternary, and the function has radix {spec.radix}")

@@ -84,7 +84,7 @@ def _on_lines(table: Table, width: int) -> Spec:
 def as_spec(
     function: Spec | Table | Cover, encoding: str = "bits", lines: int | None = None
 ) -> Spec:
-    """A specification as it is, unless told otherwise; any other function as `pla2tern` embeds it."""
+    """A specification as it is, unless told otherwise; any other function as `pla2tern` has it."""
     if isinstance(function, Spec) and encoding == "bits":
         if lines in (None, function.width):
             return function

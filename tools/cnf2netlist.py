@@ -27,8 +27,9 @@ def _decode(answer: Source, cnf: Source | None) -> Circuit:
     if not solution.satisfiable:
         if legend is None:
             raise NoCircuitError("the formula is unsatisfiable: no such circuit exists")
+        bound = "exactly" if legend.exactly else "at most"
         raise NoCircuitError(
-            f"no circuit of {'exactly' if legend.exactly else 'at most'} {legend.depth} gates exists "
+            f"no circuit of {bound} {legend.depth} gates exists "
             f"on {legend.spec.width} lines; raise -d, or add a line with `pla2tern --lines`, "
             "which may take fewer gates"
         )

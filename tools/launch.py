@@ -30,6 +30,7 @@ COMMANDS = (
     "netlist2tern",
     "netlist-export",
     "render",
+    "compile",
 )
 
 INTERRUPTED = 130

@@ -16,7 +16,7 @@ _ENDINGS = {**{f".{kind}": kind for kind in KINDS}, ".tex": "tikz", ".gv": "dot"
 
 
 def render(circuit: Circuit, to: str = "text", *, width: int | None = None) -> bytes:
-    """The picture; text is UTF-8. It folds at `width`: characters for text, else columns of gates."""
+    """The picture; text is UTF-8. It folds at `width`: characters for text, else columns."""
     if to not in KINDS:
         raise InputError(f"no picture is called {to!r}; use {', '.join(KINDS)}")
     limits.check("rows", len(circuit.gates) * circuit.width // 16)

@@ -39,7 +39,7 @@ def report(results: dict[str, Figures]) -> str:
     lines, best, packed, cycles = [], [], [], []
     for name, row in results.items():
         cost = int(PAPER[name]["ms_cost"])
-        best.append(cost / min(row.get("bits", row["packed"]), row["packed"]))
+        best.append(cost / min(row[name] for name in ("bits", "packed") if name in row))
         packed.append(cost / row["packed"])
         cycles.append(cost / row["cycles"])
         ours = row.get("bits", "-"), row["packed"], f"{row['cycles']} ({row['cycles_lines']})"

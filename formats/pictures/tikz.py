@@ -21,7 +21,7 @@ _OPENING = r"""\documentclass[border=4pt,multi=strip]{standalone}
 
 
 def draw_tikz(circuit: Circuit, columns: int = 12) -> str:
-    """The diagram, folded to `columns` columns. Each `quantikz` block can be pasted into a paper."""
+    """The diagram, folded to `columns` columns. Each `quantikz` block can go into a paper."""
     layout = lay_out(circuit)
     strips = folded(layout, [1] * len(layout.columns), columns)
     return _OPENING + "".join(map(_strip, strips)) + "\\end{document}\n"

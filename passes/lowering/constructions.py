@@ -84,7 +84,8 @@ def _exchange(
 def _exchange_by_negation(op: str, target: int, key: Control, rest: list[Control]) -> list[Gate]:
     """Linear in the controls, after the idea of Zi, Li and Sun. Count each value from the one that
     its control wants, and let h be the first count that is not 0. Negating all counts negates h, so
-    where `key` is met the two probes fire once between them unless h is 0. Elsewhere they cancel."""
+    where `key` is met the two probes fire once between them unless h is 0.
+    Elsewhere they cancel."""
     middle, value = len(rest) // 2, min(key.values)
     near, far = rest[:middle], rest[middle:]
 
@@ -104,7 +105,7 @@ def _swap(wide: Gate, clean: Sequence[Control], spare: Sequence[int]) -> list[Ga
     a, b = wide.targets
     if not wide.controls:
         # What exact synthesis finds: nine M-S gates are the fewest.
-        ops, targets = "+1 +1 +2 +2 +1 +1 02 +2 +2".split(), (a, b) * 4 + (a,)
+        ops, targets = ["+1", "+1", "+2", "+2", "+1", "+1", "02", "+2", "+2"], (a, b) * 4 + (a,)
         return [
             gate(op, target) if index % 3 == 0 else gate(op, target, on(a + b - target, 2))
             for index, (op, target) in enumerate(zip(ops, targets, strict=True))

@@ -16,7 +16,7 @@ _SAME: Images = (0, 1, 2)
 def to_ms(gates: Sequence[Gate], header: Header) -> list[Gate]:
     """M-S gates for ternary gates of one target and at most one control each."""
     steps = _single_valued(gates)
-    frames, result = [_SAME] * header.width, []
+    frames, result = [_SAME] * header.width, list[Gate]()
     shared: dict[tuple[str, int, int], Gate] = {}
 
     def move(line: int, frame: Images) -> None:
@@ -60,7 +60,7 @@ def _single_valued(gates: Sequence[Gate]) -> list[Step]:
 
 def _final_frames(steps: list[Step], header: Header) -> list[Images]:
     """For each step, the frame of its control that would need no gate at the end."""
-    rest, frames = [_SAME] * header.width, []
+    rest, frames = [_SAME] * header.width, list[Gate]()
     for op, target, line, _ in reversed(steps):
         if line < 0:
             rest[target] = then(op_table(op, 3), rest[target])

@@ -1,6 +1,6 @@
 """Simulated annealing on whole circuits, for functions of up to a few thousand rows.
 
-The energy is the number of M-S gates plus a penalty for each wrong row, so the walk crosses circuits
+The energy is the number of M-S gates plus a penalty for each wrong row, so the walk meets circuits
 that are slightly wrong on its way to smaller ones that are right. The penalty rises while the
 circuit is wrong and falls while it is right, and rows that stay wrong count several times. Garbage,
 constants and free rows need no special care, since only the outputs are judged.

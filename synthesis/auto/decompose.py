@@ -1,4 +1,4 @@
-"""Functional decomposition, which finds the carries and counters of arithmetic and symmetric functions.
+"""Decomposition, which finds the carries and counters of arithmetic and symmetric functions.
 
 If the values of two or three signals fall into few classes as far as the outputs can tell, a small
 circuit replaces them by the number of their class, and gives out any output that they alone fix.

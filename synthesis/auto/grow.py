@@ -7,7 +7,7 @@ of its function. So growing is for quality on small tables, and polishing for th
 from dataclasses import replace
 from random import Random
 
-from ternkit.gates import relabel
+from ternkit.gates import Gate, relabel
 from ternkit.synthesis.auto.anneal import anneal
 from ternkit.synthesis.auto.budget import Budget
 from ternkit.synthesis.auto.problem import Draft, Problem, after, support
@@ -52,7 +52,7 @@ def grow_in_blocks(problem: Problem, budget: Budget, rng: Random) -> Draft | Non
     """
     state, order = problem.start(), _simplest_first(problem, rng)
     state = state[: len(problem.inputs) + len(order) + rng.randrange(2)]
-    gates, places = [], dict[int, int]()
+    gates, places = list[Gate](), dict[int, int]()
     for done, output in enumerate(order):
         unplaced = [line for line in range(len(state)) if line not in places.values()]
         options = [line for line in unplaced if not state[line].any()][:1]

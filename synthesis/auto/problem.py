@@ -56,7 +56,7 @@ class Problem:
         return bool(self.inputs.max(initial=0) <= 1 and self.wanted.max(initial=0) <= 1)
 
     def fewest_lines(self) -> int:
-        """The lines that it takes to tell apart the rows with equal outputs; a bound if any is free."""
+        """The lines needed to tell apart rows with equal outputs; a bound if any is free."""
         fixed = self.wanted[:, (self.wanted != FREE).all(axis=0)]
         alike = int(np.bincount(classes(fixed)).max(initial=1))
         return max(len(self.inputs), len(self.wanted) + digits_needed(alike, self.radix))

@@ -1,4 +1,4 @@
-"""Steps in any radix, as gates with many controls: one for each cube on which the change is equal."""
+"""Steps in any radix, as gates with many controls: one for each cube with one change."""
 
 from collections import defaultdict
 

@@ -31,7 +31,7 @@ def lines_in_reach(table: Table, width: int) -> int | None:
 
 
 def bounds(table: Table, width: int, deepest: int) -> Iterator[int | Circuit]:
-    """Rising lower bounds on the M-S gates on `width` lines; last, perhaps, a circuit that is least."""
+    """Rising lower bounds on the M-S gates on `width` lines; last, perhaps, a least circuit."""
     layouts = list(_layouts(table, width))
     for depth in range(deepest + 1):
         for spec in layouts.copy():

@@ -46,9 +46,11 @@ class Shifter:
             both = np.where(wanted == FREE, FREE, held * 3 + wanted).astype(np.int8)
             lines = support(state, both, others)
             difference = _difference(wanted, held)
-            if not held.any() or len(lines) <= len(support(state, difference, others)):
-                if found := self._walk(state, target, (held, wanted), lines, False, budget):
-                    return gates + found
+            narrow = not held.any() or len(lines) <= len(support(state, difference, others))
+            if narrow and (
+                found := self._walk(state, target, (held, wanted), lines, False, budget)
+            ):
+                return gates + found
         if not held.any():
             return gates + inverse(self._erase_all(state, target, wanted, False, budget), 3)
         return gates + self.add(state, target, _difference(wanted, held), budget)

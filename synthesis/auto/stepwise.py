@@ -70,7 +70,7 @@ def stepwise(
         if clean and homeless:
             homeless.sort(key=lambda output: -len(needs[output]) * (len(clean) < len(homeless)))
             place(homeless, clean)
-        elif harm and not (clean and min(harm.values())):
+        elif harm and (not clean or 0 in harm.values()):
             output, line = min(harm, key=lambda pair: harm[pair] + rng.random())
             place([output], [line])
         elif clean:

@@ -79,7 +79,7 @@ def _fill(table: Digits, variables: int) -> Digits:
 
 
 class _Diagram:
-    """A function of k variables is an integer of `outputs` * 2^k bits, its first variable highest."""
+    """A function of k variables is a number of `outputs` * 2^k bits, its first variable highest."""
 
     def __init__(self, outputs: int) -> None:
         self.outputs = outputs

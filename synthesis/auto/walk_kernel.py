@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ternkit.jit import kernel
+from ternkit.jit import kernel, wide
 from ternkit.synthesis.auto.machine import below, popcount
 
 Array = Any
@@ -136,7 +136,7 @@ def lay_out(
 ) -> int:
     """Add slots until they can take the target from goal[0] to goal[1], and `extra` reflections
     more. Returns their number, or 0 if they do not fit."""
-    lines, size, used, flipped = len(frames), len(duals), np.int64(0), -1
+    lines, size, used, flipped = len(frames), len(duals), wide(0), -1
     # Reflections on two values of a line make one on the third, so two bits hold what is undone.
     undone = np.zeros(lines, np.int64)
     while used + (lines + 2) * (lines + 1) < len(slots):
@@ -233,7 +233,7 @@ def decode(table: Array, free: Array, rows: int, rounds: int, seed: Array, amoun
     for turn in range(2 * count):
         column = turn % count
         if free[column] == (turn < count):
-            row = np.int64(0)
+            row = wide(0)
             while row < rows and (owners[row] >= 0 or not _entry(table, column, row)):
                 row += 1
             if row < rows:

@@ -82,9 +82,9 @@ def _walk(
 ) -> list[Toffoli] | None:
     gates = np.zeros((2 * len(run) + 80, 2), np.int64)
     gates[: len(run)] = np.array([(1 << target, mask) for target, mask in run]).reshape(-1, 2)
-    best, ends = gates.copy(), rows[0].copy()
+    best, ends = gates.copy(), rows[0].astype(np.int64)
     for target, mask in gates[: len(run)].tolist():
-        ends[ends & mask == mask] ^= target if len(ends) else 0
+        ends[ends & mask == mask] ^= target
     errors = sum(wrong.bit_count() for wrong in ((ends ^ rows[1]) & rows[2]).tolist())
     status = np.array([len(run), -1 if errors else len(run), errors, rng.getrandbits(62)], np.int64)
     true_prices = _prices(goal, width, 0.001 if goal.gates_first else 1)

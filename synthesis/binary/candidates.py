@@ -32,6 +32,7 @@ def candidates(output: int, terms: set[int], width: int, rules: Rules) -> list[M
     """The moves for one output, given its terms. A NOT gate is always among them."""
     own = 1 << output
     factors = {part for term in terms if not term & own for part in _parts(term, rules)}
+    keys: list[tuple[str, tuple[int, ...], int]]
     keys = [("+1", (output,), factor) for factor in sorted(factors | {0})]
     if "S" in rules.library:
         swaps = {(line, 0) for line in range(width) if line != output and 1 << line in terms}

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ternkit.gates import Control, Gate, gate, on
 from ternkit.synthesis.auto.budget import Budget
@@ -25,7 +26,7 @@ def esop_steps(
     state: Digits, changes: dict[int, Digits], budget: Budget, *, rng: Random
 ) -> list[Gate]:
     """Gates that leave the wanted values on the targets."""
-    gates = []
+    gates: list[Gate] = []
     others = [line for line in range(len(state)) if line not in changes and state[line].any()]
     for done, (target, wanted) in enumerate(changes.items()):
         change = np.where(wanted == FREE, FREE, wanted ^ state[target]).astype(np.int8)
@@ -45,7 +46,7 @@ def esop_steps(
     return gates
 
 
-def _rows(flags: np.typing.NDArray[np.bool_]) -> int:
+def _rows(flags: NDArray[np.bool_]) -> int:
     return int.from_bytes(to_words(flags).tobytes(), "little")
 
 

@@ -7,7 +7,7 @@ ternkit's own.
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from heapq import heappop, heappush
 from math import inf
@@ -40,7 +40,7 @@ class Settings:
     until none is left. `weight` is the number of terms that a gate is worth; it trebles
     at the first circuit, which turns a dive into a broad search."""
 
-    rules: Rules = Rules()
+    rules: Rules = field(default_factory=Rules)
     mode: str = "default"
     minimize: str = "gates"
     weight: float | None = None

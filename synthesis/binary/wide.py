@@ -30,7 +30,7 @@ def is_square(cover: Cover) -> bool:
 def wide_stream(
     cover: Cover, goal: Goal, max_lines: int | None, index: int, budget: Budget, rng: Random
 ) -> Iterator[Found]:
-    """The cubes as they are, and the Reed-Muller search if that applies; then the better, polished."""
+    """The cubes as they are, then the Reed-Muller search if it applies; and the last, polished."""
     best = None
     with suppress(NoCircuitError):
         circuit = _from_cubes(cover, max_lines)

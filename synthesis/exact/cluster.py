@@ -7,7 +7,7 @@ for good ends the run with an error.
 import logging
 import threading
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import lru_cache, partial
 from typing import Any
@@ -74,7 +74,8 @@ def _on_worker(asked: list[Question], name: str, count: int, part: int) -> Outco
     if own.parts == 1:
         return timed(own, 0)[0]._replace(part=part)  # It has settled the whole question.
     # In a fork, the part leaves the worker free to answer, and can be killed once it is cancelled.
-    with closing(reports([partial(timed, own, part), _ticks], jobs=2)) as running:
+    tasks: list[Callable[[], Iterable[Outcome | None]]] = [partial(timed, own, part), _ticks]
+    with closing(reports(tasks, jobs=2)) as running:
         for _, outcome in running:
             if isinstance(outcome, Outcome):
                 return outcome

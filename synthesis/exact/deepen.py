@@ -14,7 +14,7 @@ from ternkit.synthesis.exact.question import Gates, Job, Question, plan
 
 
 class News(NamedTuple):
-    """No circuit has fewer than `bound` gates. `gates` has that many, and is the answer if `final`."""
+    """No circuit has fewer than `bound` gates. `gates` has that many, and `final` ends the run."""
 
     bound: int
     doing: str = ""
@@ -44,7 +44,8 @@ def deepen(
                     raise
                 question = question._replace(engine="sat")
                 continue
-            name = f"depth {question.depth}, cost {question.max_cost}, {divided.parts} x {divided.name}"
+            name = f"depth {question.depth}, cost {question.max_cost}, "
+            name += f"{divided.parts} x {divided.name}"
             parts = record.remaining(name, divided.parts)
             with closing(runner(question, divided, parts)) as outcomes:
                 found = None

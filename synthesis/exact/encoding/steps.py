@@ -69,6 +69,7 @@ class Step:
 
     def choices(self, number: int) -> list[Choice]:
         """What these variables mean, as gate `number`."""
+        parts: list[tuple[str, tuple[str, ...], int]]
         parts = [("op", (action.op,), chosen) for action, chosen in self.actions.items()]
         parts += (("target", (str(line),), chosen) for line, chosen in enumerate(self.target))
         for action, chosen in self.wide.items():

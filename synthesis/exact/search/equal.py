@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ternkit.jit import inline, kernel
-from ternkit.synthesis.exact.search.layers import Layer, apply_gate, replay
+from ternkit.jit import inline, kernel, wide
+from ternkit.synthesis.exact.search.layers import Layer, apply_gate, mixed, replay
 from ternkit.synthesis.exact.search.problem import Library, Word
 from ternkit.synthesis.exact.search.sides import Array, Side, point_weights, scatter
 
@@ -82,15 +82,15 @@ def _hash(coded: Array, weights: Array, row: int) -> int:
     total = np.uint32(0)
     for point in range(len(coded)):
         total = np.uint32(total + coded[point] * weights[row, point])
-    return np.int64(total)  # type: ignore[return-value]
+    return wide(total)
 
 
 @inline
 def _spot(key: int, words: int) -> tuple[int, int]:
     """The filter's word for a hash, and its three bits there."""
-    mixed = key * 0x1E3779B97F4A7C15
-    bits = 1 << (mixed >> 58 & 63) | 1 << (mixed >> 52 & 63) | 1 << (mixed >> 46 & 63)
-    return (mixed >> 16) & (words - 1), bits
+    spread = mixed(key)
+    bits = 1 << (spread >> 58 & 63) | 1 << (spread >> 52 & 63) | 1 << (spread >> 46 & 63)
+    return (spread >> 16) & (words - 1), bits
 
 
 @inline

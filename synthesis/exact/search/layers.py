@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ternkit.jit import inline, kernel
+from ternkit.jit import inline, kernel, wide
 from ternkit.synthesis.exact.search.sides import Array, Side, point_weights
 
 
@@ -58,7 +58,7 @@ def growth_bytes(side: Side, layers: Sequence[Layer]) -> int:
     """The most memory that `grow` takes while it runs, its result included."""
     room = sum(layer.size for layer in layers) + children_bound(side, layers[-1])
     record = 2 * (layers[-1].words.shape[1] + 1) + 8
-    return room * record + max(8 * _slots(room), room * (record + 12))
+    return int(room * record + max(8 * _slots(room), room * (record + 12)))
 
 
 def _slots(room: int) -> int:
@@ -141,8 +141,14 @@ def _alike(places: Array, tints: Array, state: Array, other: Array) -> bool:
 
 
 @inline
+def mixed(key: int) -> int:
+    """A hash whose high bits depend on all of the key. Only an unsigned product may overflow."""
+    return wide(np.uint64(key) * np.uint64(0x1E3779B97F4A7C15))
+
+
+@inline
 def _home(key: int, mask: int) -> int:
-    return int((np.int64(key) * 0x1E3779B97F4A7C15) >> 29) & mask
+    return (mixed(key) >> 29) & mask
 
 
 @kernel
@@ -187,7 +193,7 @@ def _grow(
             slot = _home(key, mask)
             while table[slot]:
                 if table[slot] >> np.uint64(32) == key:
-                    suspect = (np.int64(table[slot]) & 0xFFFFFFFF) - 1
+                    suspect = (wide(table[slot]) & 0xFFFFFFFF) - 1
                     for point in range(len(state)):
                         child[point] = state[point]
                     apply_gate(swaps, starts, gate, child)

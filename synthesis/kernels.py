@@ -1,0 +1,44 @@
+"""Compiles every kernel ahead of its first use, by giving each a tiny job."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from random import Random
+
+from ternkit.spec import Table, all_words
+from ternkit.workers import cores, reports
+
+_SUM = Table(3, ("a", "b"), ("s",), {w: str(sum(map(int, w)) % 3) for w in all_words(3, 2)})
+_AND = Table(2, ("a", "b"), ("y",), {w: min(w) for w in all_words(2, 2)})
+
+
+def _exact() -> Iterator[None]:
+    from ternkit.synthesis.embed import embed
+    from ternkit.synthesis.exact.question import Job, Question, plan
+
+    for lines in (2, 3):  # The two ends meet by equality on two lines, and as subsets on three.
+        job = Job(tuple(embed(_SUM, lines).demands().items()), 3, lines, "tmct", True, 1 << 30)
+        for depth in (3, 4):
+            plan(Question(job, "search", depth)).run(0)
+        yield None
+
+
+def _auto() -> Iterator[None]:
+    from ternkit.synthesis.auto.budget import Budget
+    from ternkit.synthesis.auto.grow import grow_together
+    from ternkit.synthesis.auto.problem import Problem
+    from ternkit.synthesis.auto.scratch import walked_steps
+    from ternkit.synthesis.binary.anneal import grow
+    from ternkit.synthesis.binary.goal import Goal
+
+    rng, problem = Random(0), Problem.of(_SUM, 4)
+    grow_together(problem, Budget(1e-3, counted=True), rng)
+    walked_steps(problem.start(), {2: problem.wanted[0]}, Budget(1e-2, counted=True), rng=rng)
+    grow(Problem.of(_AND, 3), [2], Goal(), Budget(1e-3, counted=True), rng)
+    yield None
+
+
+def compile_kernels() -> None:
+    """Leave every kernel in numba's cache. The two tasks share none, so neither waits."""
+    with closing(reports([_exact, _auto], jobs=cores())) as running:
+        for _ in running:
+            pass
