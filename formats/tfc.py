@@ -6,6 +6,7 @@ from ternkit.errors import InputError
 from ternkit.formats.header import expect_end
 from ternkit.formats.named_gates import GATE_LINE, named_gate
 from ternkit.formats.text import Place, Source, shown, split_directive
+from ternkit.gates import Gate
 
 Lists = dict[str, tuple[int, list[str]]]
 

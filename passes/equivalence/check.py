@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ternkit.circuit import Circuit
 from ternkit.cover import Cover
-from ternkit.errors import InternalError
+from ternkit.errors import InputError, InternalError
 from ternkit.expand import cover_planes, expand
 from ternkit.simulate import Planes, counting_columns, pack, run, start_state
 from ternkit.spec import DIGITS, Spec, Table, digits_needed
@@ -87,6 +87,8 @@ def difference(reference: Reference, circuit: Circuit) -> Counterexample | None:
 def proven(reference: Reference, circuit: Circuit) -> Circuit:
     """The circuit, once it is proven to meet the reference."""
     if wrong := difference(reference, circuit):
+        if isinstance(reference, Circuit) and (broken := difference(reference, reference)):
+            raise InputError(f"the circuit breaks the promise of its header: {broken}")
         raise InternalError(f"a wrong circuit was made and is withheld: {wrong}")
     return circuit
 

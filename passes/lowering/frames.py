@@ -60,7 +60,7 @@ def _single_valued(gates: Sequence[Gate]) -> list[Step]:
 
 def _final_frames(steps: list[Step], header: Header) -> list[Images]:
     """For each step, the frame of its control that would need no gate at the end."""
-    rest, frames = [_SAME] * header.width, list[Gate]()
+    rest, frames = [_SAME] * header.width, list[Images]()
     for op, target, line, _ in reversed(steps):
         if line < 0:
             rest[target] = then(op_table(op, 3), rest[target])

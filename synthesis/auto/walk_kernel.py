@@ -115,10 +115,10 @@ def _reached(goal: Array, sign: Array, closed: bool, duals: Array, size: int) ->
         swap = np.uint64(0) if closed else (goal[1, 0, word] | goal[1, 1, word]) & sign[word]
         goal[2, 0, word], goal[2, 1, word] = goal[1, 0, word] ^ swap, goal[1, 1, word] ^ swap
     _add(goal, 2, goal, 0, 2)
-    for index in range(size):
-        if _dot(duals, index, goal, 2):
-            return False
-    return True
+    index = wide(0)
+    while index < size and not _dot(duals, index, goal, 2):
+        index += 1
+    return index == size
 
 
 @kernel
@@ -254,7 +254,7 @@ def decode(table: Array, free: Array, rows: int, rounds: int, seed: Array, amoun
             for pick in found:
                 if pick:
                     amounts[outside[(pick - 1) >> 1]] = 2 - (pick & 1)
-                    _add(table, spare, table, outside[(pick - 1) >> 1], 1 + (pick & 1))
+                    _add(table, spare, table, outside[(pick - 1) >> 1], 1 + (wide(pick) & 1))
             for row in range(rows):
                 if owners[row] >= 0:
                     amounts[owners[row]] = _entry(table, spare, row)
