@@ -1,7 +1,11 @@
 """Fixtures for running the commands, and for outside programs and public files."""
 
 import os
+import shlex
 import shutil
+import signal
+import time
+from contextlib import suppress
 import subprocess
 import sys
 from pathlib import Path
@@ -63,3 +67,31 @@ def revlib():
 @pytest.fixture
 def real_files():
     return _public_folder("REAL_FILES", "real-files")
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Start a command in a process group of its own, which is killed when the test ends."""
+    started = []
+
+    def run(command):
+        pipes = dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
+        words = shlex.split(command)
+        started.append(
+            subprocess.Popen(words, cwd=tmp_path, text=True, start_new_session=True, **pipes)
+        )
+        return started[-1]
+
+    yield run
+    for process in started:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+
+
+def wait_until(condition):
+    """Poll. The deadline only ends a test that hangs."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)

@@ -1,9 +1,9 @@
 """A plain simulator, one row at a time, that shares no code with the product's."""
 
 import random
-from itertools import product
+from itertools import combinations, permutations, product
 
-from ternkit import Circuit, Control, Gate, Header
+from ternkit import Circuit, Control, Gate, Header, Spec
 
 
 def step(gate, values, radix):
@@ -68,3 +68,68 @@ def random_circuit(seed, width, count, radix=3, max_controls=None):
         )
         gates.append(Gate(op, tuple(lines[:size]), controls))
     return Circuit(Header.plain(width, radix), tuple(gates))
+
+
+def plain_library(name, radix, width):
+    """A library's gates, listed from its definition."""
+    ops = ["+1"] if radix == 2 or name == "plus1" else ["+1", "+2", "01", "02", "12"]
+    values = range(radix) if name == "mixed" else [radix - 1]
+    actions = [(op, (line,)) for op in ops for line in range(width)]
+    actions += [("swap", pair) for pair in combinations(range(width), 2) if "S" in name]
+    triples = permutations(range(width), 3) if "P" in name else ()
+    actions += [(op, triple) for triple in triples for op in ("peres", "rperes")]
+    for op, targets in actions:
+        most = 1 if name == "ms" else width
+        most = 0 if targets[2:] or (op == "swap" and "F" not in name) else most
+        others = [line for line in range(width) if line not in targets]
+        for held in product([None, *values], repeat=len(others)):
+            pairs = zip(others, held, strict=True)
+            controls = tuple(Control(i, frozenset({v})) for i, v in pairs if v is not None)
+            if len(controls) <= most:
+                yield Gate(op, targets, controls)
+
+
+def fewest_gates(spec, name, cost=lambda gate: 0):
+    """The fewest gates, and their least cost, by plain breadth-first search."""
+    points = list(product(range(spec.radix), repeat=spec.width))
+    moves = []
+    for gate in plain_library(name, spec.radix, spec.width):
+        ends = [list(point) for point in points]
+        for end in ends:
+            step(gate, end, spec.radix)
+        moves.append((bytes(points.index(tuple(end)) for end in ends).ljust(256), cost(gate)))
+    rows = list(spec.line_rows())
+    allowed = [
+        {i for i, p in enumerate(points) if all(w in f"-{v}" for w, v in zip(end, p, strict=True))}
+        for _, end in rows
+    ]
+    layer, seen = {bytes(int(start, spec.radix) for start, _ in rows): 0}, set()
+    for depth in range(30):
+        done = [spent for state, spent in layer.items() if all(map(set.__contains__, allowed, state))]
+        if done:
+            return depth, min(done)
+        seen.update(layer)
+        parents, layer = layer, {}
+        for state, spent in parents.items():
+            for table, price in moves:
+                if (child := state.translate(table)) not in seen:
+                    layer[child] = min(spent + price, layer.get(child, 1 << 30))
+    raise AssertionError("no circuit")
+
+
+def random_spec(seed, name, radix, width, count):
+    """The function of a circuit of the library, often with constants, garbage and free rows."""
+    rng = random.Random(seed)
+    gates = rng.choices(list(plain_library(name, radix, width)), k=count)
+    header = Header.plain(width, radix)
+    if seed % 4:
+        starts = (None, *(rng.choice([None, None, rng.randrange(radix)]) for _ in range(width - 1)))
+        ends = (*(rng.choice([None, line]) for line in header.names[1:]), "y")
+        header = Header(radix, header.names, starts, ends)
+    circuit, rows = Circuit(header, tuple(gates)), {}
+    for row in product(range(radix), repeat=header.constants.count(None)):
+        digits = map(str, outputs(circuit, row).values())
+        if seed % 4 < 3 or rng.random() < 0.8:
+            free = 0.15 * (seed % 4 == 3)
+            rows["".join(map(str, row))] = "".join("-" if rng.random() < free else d for d in digits)
+    return Spec(header, rows)

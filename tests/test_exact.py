@@ -1,0 +1,132 @@
+"""Both engines, both formulations and every symmetry rule, against plain breadth-first search."""
+
+import pytest
+from conftest import ROOT
+from oracle import assert_meets, fewest_gates, plain_library, random_spec
+
+from benchmarks.harness import paper
+from ternkit import LimitError, NoCircuitError, Spec, formats
+from ternkit.sat.solvers import run_solver
+from ternkit.synthesis.exact.deepen import deepen
+from ternkit.synthesis.exact.driver import synthesise_exact
+from ternkit.synthesis.exact.encoding.rules import RULES
+from ternkit.synthesis.exact.encoding.whole import whole_formula
+from ternkit.synthesis.exact.library import gate_cost, library_gates, library_size
+from ternkit.synthesis.exact.options import ExactOptions
+from ternkit.synthesis.exact.question import Job, Question
+from ternkit.synthesis.exact.sat_engine import Attempt
+from ternkit import Circuit
+from ternkit.tools.terngen import terngen
+
+# A library, its radix, and pairs of lines and gates that plain search can reach.
+SHAPES = {
+    "tmct": (3, [(2, 4), (3, 3)]),
+    "plus1": (3, [(2, 7), (3, 4)]),
+    "ms": (3, [(2, 4), (3, 3)]),
+    "mixed": (3, [(2, 3), (3, 2)]),
+    "NCT": (2, [(3, 6), (4, 3)]),
+    "NCTS": (2, [(3, 5), (4, 3)]),
+    "NCTSF": (2, [(3, 5), (4, 3)]),
+    "NCTSFP": (2, [(3, 4), (4, 2)]),
+}
+each_library = pytest.mark.parametrize("library", SHAPES)
+
+
+def cases(library, count):
+    """Specifications with their fewest gates and least cost."""
+    radix, shapes = SHAPES[library]
+    for seed in range(count):
+        width, gates = shapes[seed // 4 % 2]
+        spec = random_spec(seed, library, radix, width, gates)
+        least = fewest_gates(spec, library, lambda g, w=width: gate_cost(g, radix, w))
+        if least[0]:
+            yield spec, *least
+
+
+def job_of(spec, library, symmetry=True, memory=1 << 30):
+    return Job(tuple(spec.demands().items()), spec.radix, spec.width, library, symmetry, memory)
+
+
+def assert_least(spec, library, gates, depth, cost):
+    assert_meets(spec, Circuit(spec.header, gates))
+    assert set(gates) <= set(plain_library(library, spec.radix, spec.width))
+    assert (len(gates), sum(gate_cost(g, spec.radix, spec.width) for g in gates)) == (depth, cost)
+
+
+@each_library
+def test_libraries_hold_the_gates_of_their_definition(library):
+    radix = SHAPES[library][0]
+    for width in range(1, 5):
+        listed = set(plain_library(library, radix, width))
+        assert set(library_gates(library, radix, width)) == listed
+        assert library_size(library, radix, width) == len(listed)
+
+
+@each_library
+def test_every_engine_finds_the_fewest_gates_and_then_the_least_cost(library):
+    options = ExactOptions(library, cheapest=True)
+    for number, (spec, depth, cost) in enumerate(cases(library, 16)):
+        assert_least(spec, library, synthesise_exact(spec, options).gates, depth, cost)
+        for engine in ("sat", "search"):
+            job = job_of(spec, library, symmetry=number % 5 > 0)
+            *_, news = deepen(job, engine, options, 1, 20, 1)
+            assert_least(spec, library, news.gates, depth, cost)
+
+
+@each_library
+def test_each_rule_alone_keeps_the_optimum(library):
+    for spec, depth, cost in cases(library, 8):
+        for rule in RULES:
+            assert Attempt(Question(job_of(spec, library), "sat", depth, cost), [rule]).solve()
+
+
+@each_library
+def test_the_cubes_cover_every_circuit(library):
+    for spec, depth, _ in cases(library, 8):
+        attempt = Attempt(Question(job_of(spec, library), "sat", depth))
+        assert any(attempt.solve(cube) for cube in attempt.cubes())
+
+
+@pytest.mark.parametrize(
+    ("library", "formulation"),
+    [(name, "compact") for name in SHAPES] + [(name, "paper") for name in ("tmct", "plus1", "ms")],
+)
+def test_a_whole_formula_is_satisfiable_from_the_optimum_on(library, formulation):
+    for spec, depth, _ in cases(library, 8):
+        for asked, exactly in ((depth - 1, False), (depth, False), (depth, True), (depth + 1, False)):
+            formula, _ = whole_formula(spec, asked, library, exactly=exactly, formulation=formulation)
+            assert (run_solver(formula.clauses).model is not None) == (asked >= depth)
+
+
+@pytest.mark.parametrize("name", ["sqsum2", "avg2", "sum3", "prod2", "sqsum3", "mul2"])
+def test_the_search_agrees_with_the_paper_on_symmetric_functions(name):
+    spec, row = terngen(name), paper("kole-functions")[name]
+    *_, news = deepen(job_of(spec, "tmct"), "search", ExactOptions(), 1, 20, 1)
+    assert_meets(spec, Circuit(spec.header, news.gates))
+    assert (spec.width, len(news.gates)) == (int(row["lines"]), int(row["gates"]))
+
+
+def test_the_samples_have_the_papers_gate_counts():
+    for name, row in paper("kole-permutations").items():
+        spec = formats.load(ROOT / "samples" / "permutations" / f"{name}.tperm")
+        assert len(synthesise_exact(spec, jobs=1).gates) == int(row["gates"])
+    for name in [*paper("kole-functions"), "tfadd27"]:
+        assert formats.load(ROOT / "samples" / "functions" / f"{name}.tperm") == terngen(name)
+
+
+def test_the_search_hands_over_to_sat_when_memory_is_short():
+    spec = terngen("prod2")
+    news = list(deepen(job_of(spec, "tmct", memory=2000), "search", ExactOptions(), 1, 20, 1))
+    assert news[0].doing == "search"
+    assert any(each.doing == "sat" for each in news)
+    assert len(news[-1].gates) == 6
+
+
+def test_an_odd_permutation_is_impossible_with_plus1():
+    with pytest.raises(NoCircuitError, match="odd"):
+        synthesise_exact(Spec.from_permutation([1, 0, *range(2, 27)]), ExactOptions("plus1"))
+
+
+def test_a_limit_reports_the_bound():
+    with pytest.raises(LimitError, match=r"at least 5 gates; raise --max-depth, or add a line"):
+        synthesise_exact(terngen("mul2"), ExactOptions(max_depth=4))

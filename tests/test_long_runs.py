@@ -1,0 +1,112 @@
+"""Checkpoints, Dask workers on loopback, time limits and Ctrl-C."""
+
+import json
+import os
+import signal
+import subprocess
+import termios
+
+import pytest
+from conftest import ROOT, wait_until
+from oracle import assert_meets
+
+from ternkit import formats
+
+PROD3 = ROOT / "samples" / "functions" / "prod3.tperm"
+HARD = ROOT / "samples" / "functions" / "tfadd27.tperm"
+
+
+def refuted(path):
+    """The finished parts of each plan that has several."""
+    saved = json.loads(path.read_text())["refuted"] if path.exists() else {}
+    return {plan: parts for plan, parts in saved.items() if ", 1 x " not in plan}
+
+
+def group(process):
+    """The living processes that a command has started, and itself."""
+    listed = subprocess.run(["ps", "-A", "-o", "pgid=,stat="], capture_output=True, text=True)
+    rows = map(str.split, listed.stdout.splitlines())
+    return [state for leader, state in rows if int(leader) == process.pid and state[0] != "Z"]
+
+
+def assert_is_prod3(text):
+    circuit = formats.loads(text)
+    assert_meets(formats.load(PROD3), circuit)
+    assert len(circuit.gates) == 9
+    assert "proven minimal" in circuit.notes[0]
+
+
+def test_a_killed_run_resumes_and_redoes_only_open_parts(start, shell, needs, tmp_path):
+    needs("ps")
+    command, record = f"tern2netlist -m exact -j 1 --checkpoint run {PROD3}", tmp_path / "run"
+    process = start(command)
+    wait_until(lambda: refuted(record))
+    process.kill()
+    wait_until(lambda: not group(process))
+    # A part that is done again would get a new time.
+    saved = json.loads(record.read_text())
+    before = {plan: dict.fromkeys(parts, 777.0) for plan, parts in refuted(record).items()}
+    record.write_text(json.dumps(saved | {"refuted": before}))
+    assert_is_prod3(shell(command).stdout)
+    after = refuted(record)
+    assert all(parts.items() <= after[plan].items() for plan, parts in before.items())
+    assert "differs in: library" in shell(f"{command} --library ms", code=2).stderr
+    assert "differs in: specification" in shell(command.replace("prod3", "sum4"), code=2).stderr
+
+
+def test_a_foreign_file_is_no_checkpoint_and_is_kept(shell, tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    said = shell("tern2netlist -m exact --checkpoint notes samples/sum2.pla", code=2).stderr
+    assert "notes: this is no checkpoint" in said
+    assert (tmp_path / "notes").read_text() == "mine"
+
+
+def test_two_dask_workers_give_the_answer_though_one_is_killed(start, tmp_path):
+    quiet = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+    start(f"dask scheduler {quiet} --port 0 --scheduler-file at.json")
+    found = tmp_path / "at.json"
+    wait_until(lambda: found.exists() and found.read_text().rstrip().endswith("}"))
+    address = json.loads(found.read_text())["address"]
+    worker = f"dask worker {address} {quiet} --nthreads 1 --no-nanny"
+    workers = [start(worker), start(worker)]
+    run = start(f"tern2netlist -m exact --cluster {address} --checkpoint run {PROD3}")
+    wait_until(lambda: refuted(tmp_path / "run") or run.poll() is not None)
+    os.killpg(workers[0].pid, signal.SIGKILL)
+    out, err = run.communicate(timeout=200)
+    assert run.returncode == 0, err
+    assert_is_prod3(out)
+    plan, parts = next(iter(refuted(tmp_path / "run").items()))
+    assert f", {len(parts)} x " in plan, "a refuted depth must have every part"
+
+
+@pytest.mark.parametrize("engine", ["sat", "search"])
+@pytest.mark.parametrize("stop", ["--timeout", "Ctrl-C"])
+def test_a_stopped_run_gives_its_bound_and_leaves_nothing(start, needs, tmp_path, engine, stop):
+    needs("ps")
+    limit = "--timeout 1" * (stop == "--timeout")
+    process = start(f"tern2netlist -m exact --engine {engine} {limit} -o out {HARD}")
+    if not limit:
+        wait_until(lambda: len(group(process)) > 1)
+        os.killpg(process.pid, signal.SIGINT)
+    out, err = process.communicate(timeout=100)
+    assert (process.returncode, out) == (3 if limit else 130, "")
+    assert "a circuit needs at least" in err
+    assert len(err.splitlines()) == 1
+    wait_until(lambda: not group(process))
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_circuit():
+    ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    command = ["tern2netlist", "--timeout", "200", HARD]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs) as process:
+        os.close(theirs)
+        shown = b""
+        while b"best so far" not in shown:
+            shown += os.read(ours, 1000)
+        process.send_signal(signal.SIGINT)
+        out = process.communicate(timeout=100)[0]
+    os.close(ours)
+    assert process.returncode == 130
+    assert_meets(formats.load(HARD), formats.loads(out))
