@@ -21,8 +21,8 @@ SOLVERS = {
     "minisat": Ability("minisat22", proofs=False),
     "glucose": Ability("glucose4", proofs=True),
     "lingeling": Ability("lingeling", proofs=True),
-    "maplechrono": Ability("maplechrono", proofs=True),
-    "maplesat": Ability("maplesat", proofs=True),
+    "maplechrono": Ability("maplechrono", proofs=False),
+    "maplesat": Ability("maplesat", proofs=False),
     "mergesat": Ability("mergesat3", proofs=False),
 }
 
