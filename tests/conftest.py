@@ -4,10 +4,10 @@ import os
 import shlex
 import shutil
 import signal
-import time
-from contextlib import suppress
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest

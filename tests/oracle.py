@@ -105,7 +105,9 @@ def fewest_gates(spec, name, cost=lambda gate: 0):
     ]
     layer, seen = {bytes(int(start, spec.radix) for start, _ in rows): 0}, set()
     for depth in range(30):
-        done = [spent for state, spent in layer.items() if all(map(set.__contains__, allowed, state))]
+        done = [
+            spent for state, spent in layer.items() if all(map(set.__contains__, allowed, state))
+        ]
         if done:
             return depth, min(done)
         seen.update(layer)
@@ -131,5 +133,7 @@ def random_spec(seed, name, radix, width, count):
         digits = map(str, outputs(circuit, row).values())
         if seed % 4 < 3 or rng.random() < 0.8:
             free = 0.15 * (seed % 4 == 3)
-            rows["".join(map(str, row))] = "".join("-" if rng.random() < free else d for d in digits)
+            rows["".join(map(str, row))] = "".join(
+                "-" if rng.random() < free else d for d in digits
+            )
     return Spec(header, rows)

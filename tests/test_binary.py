@@ -116,7 +116,8 @@ def test_auto_stops_at_a_proof():
 
 
 @pytest.mark.parametrize(
-    ("size", "width", "cost"), [(3, 3, 5), (5, 6, 29), (5, 7, 26), (7, 8, 80), (12, 13, 200), (12, 21, 110)]
+    ("size", "width", "cost"),
+    [(3, 3, 5), (5, 6, 29), (5, 7, 26), (7, 8, 80), (12, 13, 200), (12, 21, 110)],
 )
 def test_quantum_cost(size, width, cost):
     assert toffoli_cost(size, width) == cost

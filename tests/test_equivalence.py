@@ -31,7 +31,12 @@ def test_mutants_are_caught_exactly_when_they_differ(monkeypatch, by_sat, radix)
     for seed in range(25):
         circuit = random_circuit(seed, 4, 8, radix)
         other = mutated(netlist2ms(circuit) if radix == 3 and seed % 2 else circuit, seed)
-        other = replace(other, header=replace(other.header, outputs=(*other.header.outputs[:4], *[None] * (other.width - 4))))
+        other = replace(
+            other,
+            header=replace(
+                other.header, outputs=(*other.header.outputs[:4], *[None] * (other.width - 4))
+            ),
+        )
         rows = product(range(radix), repeat=4)
         differing = [row for row in rows if outputs(circuit, row) != outputs(other, row)]
         wrong = netlist_verify(circuit, other)

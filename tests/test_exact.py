@@ -5,7 +5,7 @@ from conftest import ROOT
 from oracle import assert_meets, fewest_gates, plain_library, random_spec
 
 from benchmarks.harness import paper
-from ternkit import LimitError, NoCircuitError, Spec, formats
+from ternkit import Circuit, LimitError, NoCircuitError, Spec, formats
 from ternkit.sat.solvers import run_solver
 from ternkit.synthesis.exact.deepen import deepen
 from ternkit.synthesis.exact.driver import synthesise_exact
@@ -15,7 +15,6 @@ from ternkit.synthesis.exact.library import gate_cost, library_gates, library_si
 from ternkit.synthesis.exact.options import ExactOptions
 from ternkit.synthesis.exact.question import Job, Question
 from ternkit.synthesis.exact.sat_engine import Attempt
-from ternkit import Circuit
 from ternkit.tools.terngen import terngen
 
 # A library, its radix, and pairs of lines and gates that plain search can reach.
@@ -93,8 +92,15 @@ def test_the_cubes_cover_every_circuit(library):
 )
 def test_a_whole_formula_is_satisfiable_from_the_optimum_on(library, formulation):
     for spec, depth, _ in cases(library, 8):
-        for asked, exactly in ((depth - 1, False), (depth, False), (depth, True), (depth + 1, False)):
-            formula, _ = whole_formula(spec, asked, library, exactly=exactly, formulation=formulation)
+        for asked, exactly in (
+            (depth - 1, False),
+            (depth, False),
+            (depth, True),
+            (depth + 1, False),
+        ):
+            formula, _ = whole_formula(
+                spec, asked, library, exactly=exactly, formulation=formulation
+            )
             assert (run_solver(formula.clauses).model is not None) == (asked >= depth)
 
 

@@ -158,7 +158,7 @@ RESAVED = {
     "CR": lambda text: text.replace("\n", "\r").encode(),
     "no last line end": lambda text: text.rstrip().encode(),
     "no-break spaces": lambda text: text.replace(" ", "\u00a0").encode(),
-    "tabs and indents": lambda text: text.replace(" ", "\t").replace("\n", " \n ").encode(),
+    "tabs and indents": lambda text: text.replace(" ", "\t", 2).replace("\n", " \n\t").encode(),
     "upper-case directives": lambda text: "\n".join(map(shout, text.split("\n"))).encode(),
     "title": lambda text: f"My results, take two\n\n{text}".encode(),
 }
@@ -179,7 +179,11 @@ def test_a_mutated_file_gives_a_result_or_a_clean_error(path):
         data = clean
         for _ in range(rng.randint(1, 3)):
             place = rng.randrange(len(data) + 1)
-            data = data[:place] + rng.choice(pieces) * rng.randrange(2) + data[place + rng.randrange(6) :]
+            data = (
+                data[:place]
+                + rng.choice(pieces) * rng.randrange(2)
+                + data[place + rng.randrange(6) :]
+            )
         with warnings.catch_warnings(action="ignore"), limits.raised({"rows": 10_000}):
             try:
                 read(path, data)

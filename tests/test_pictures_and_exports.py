@@ -93,6 +93,8 @@ def test_mqt_qudits_loads_the_export_and_agrees(tnsim):
     from mqt.qudits.simulation import MQTQuditProvider
 
     for circuit, row, end in circuits((3, 3, 2)):
+        if tnsim and circuit.width > 4:
+            continue  # It builds a full matrix for each gate.
         setting = [gate(f"+{value}", line) for line, value in enumerate(row) if value]
         whole = replace(circuit, gates=(*setting, *circuit.gates))
         loaded = QuantumCircuit()
@@ -110,7 +112,9 @@ def simulate_loaded(loaded):
     state.flat[0] = 1
     for instruction in loaded.instructions:
         where, controls = [slice(None)] * state.ndim, instruction.control_info["controls"]
-        for line, value in zip(controls.indices, controls.ctrl_states, strict=True) if controls else ():
+        for line, value in (
+            zip(controls.indices, controls.ctrl_states, strict=True) if controls else ()
+        ):
             where[line] = slice(value, value + 1)
         part = np.moveaxis(state[tuple(where)], instruction.target_qudits, 0)
         part[...] = np.tensordot(instruction.__array__(), part, 1)

@@ -4,7 +4,7 @@ import subprocess
 import warnings
 
 import pytest
-from oracle import assert_meets, outputs
+from oracle import outputs
 
 from ternkit import InputError, formats
 from ternkit.expand import expand
@@ -17,7 +17,7 @@ REFUSED = {
     "pla/lion.kiss2": "KISS2",
     "pla/newxcpla1.pla": ".ob has 15 names for 23 columns",
     "pla/paper_example.pla": ".ilb has",
-    "real/fredkin_5.real": "V gates",
+    "real/fredkin_5.real": "no permutation",
     "real/hierarchies.real": "sequential",
 }
 
@@ -83,7 +83,7 @@ def test_a_named_permutation(real_files):
         ("real/xor5_254.real", "xor5_195", ""),
         ("tfc/rd32.tfc", "rd32_19", ""),
         ("tfc/4_49_fc.tfc", "4_49_7", ""),
-        ("tfc/mod5adder-15.tfc", "mod5adder_66", ""),
+        ("tfc/mod5adder-15.tfc", "mod5adder_66", "--inputs f,e,d,c,b,a --outputs f,e,d,c,b,a"),
     ],
 )
 def test_circuits_meet_their_functions(shell, real_files, revlib, circuit, function, flags):

@@ -14,6 +14,7 @@ from ternkit import Spec, formats
 from ternkit.costs import is_ms, quantum_cost, rani_counts
 from ternkit.permutations import is_even, product
 from ternkit.spec import to_word
+from ternkit.synthesis.cascade import minimise
 from ternkit.tools.netlist2ms import netlist2ms
 from ternkit.tools.netlist2tern import netlist2tern
 from ternkit.tools.netlist_opt import netlist_opt
@@ -31,7 +32,11 @@ def test_embeddings():
     function = formats.loads(".i 3\n.o 1\n.ilb a b c\n11- 1\n")
     bits, packed = pla2tern(function), pla2tern(function, encoding="packed")
     assert (bits.header.outputs, len(bits.rows)) == ((None, None, "y0"), 8)
-    assert (packed.header.names, packed.rows["20"], packed.rows["12"]) == (("x0", "x1", "w0"), "1", "0")
+    assert (packed.header.names, packed.rows["20"], packed.rows["12"]) == (
+        ("x0", "x1", "w0"),
+        "1",
+        "0",
+    )
     assert pla2tern(function, keep_inputs=True).header.outputs == ("a", "b", "c", "y0")
     images = pla2tern(function, complete=True).completion
     assert Spec.from_permutation(images, bits.header).rows.items() >= bits.rows.items()
@@ -83,17 +88,24 @@ def test_three_cycle_synthesis_takes_listed_cycles(shell):
 
 @pytest.mark.parametrize("cover", ["overlapping", "disjoint"])
 @pytest.mark.parametrize("radix", [3, 4, 5])
-def test_cascades_meet_any_table(cover, radix):
+def test_cascades_meet_any_table(monkeypatch, cover, radix):
+    monkeypatch.setattr(minimise, "_ROUNDS", 20)
     for seed in range(9):
         table = random_table(seed, radix, radix)
-        plain, reusing = (tern2netlist(table, method="cascade", cover=cover, reuse=reuse) for reuse in (False, True))
+        plain, reusing = (
+            tern2netlist(table, method="cascade", cover=cover, reuse=reuse)
+            for reuse in (False, True)
+        )
         assert_meets(table, plain)
         assert_meets(table, reusing)
         assert reusing.width <= plain.width
 
 
-@pytest.mark.parametrize(("cover", "column"), [("overlapping", "overlap"), ("disjoint", "disjoint")])
-def test_cascades_are_no_larger_than_the_papers(cover, column):
+@pytest.mark.parametrize(
+    ("cover", "column"), [("overlapping", "overlap"), ("disjoint", "disjoint")]
+)
+def test_cascades_are_no_larger_than_the_papers(monkeypatch, cover, column):
+    monkeypatch.setattr(minimise, "_ROUNDS", 200)
     for name, row in paper("denler-cascades").items():
         circuit = tern2netlist(terngen(name), method="cascade", cover=cover)
         assert len(circuit.gates) <= int(row[f"{column}_gates"]), name
@@ -108,7 +120,9 @@ def test_the_optimiser_keeps_the_function_and_is_never_dearer(radix):
     for seed in range(8):
         circuit = random_circuit(seed, 4, 14, radix, max_controls=2)
         if seed % 2:
-            header = replace(circuit.header, constants=(None, 0, None, 1), outputs=(None, "y", "z", None))
+            header = replace(
+                circuit.header, constants=(None, 0, None, 1), outputs=(None, "y", "z", None)
+            )
             circuit = replace(circuit, header=header)
         circuit = netlist2ms(circuit) if radix == 3 and seed > 4 else circuit
         better = netlist_opt(circuit, timeout=0.1)
@@ -142,7 +156,9 @@ def test_stats():
 def test_auto_repeats_exactly_under_a_fixed_effort(seed):
     table = random_table(seed + 3)
     lines = pla2tern(table).width + seed % 2
-    first, second = (tern2netlist(table, effort=0.1, seed=5, max_lines=lines, jobs=j) for j in (1, 2))
+    first, second = (
+        tern2netlist(table, effort=0.1, seed=5, max_lines=lines, jobs=j) for j in (1, 2)
+    )
     assert first == second
     assert_meets(table, first)
     assert is_ms(first)

@@ -113,7 +113,9 @@ def test_shell_completion(shell, program, words, offered):
 
 def test_a_wheel_holds_one_package_and_runs_the_pipeline(shell, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
+    )
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", site, source]
     subprocess.run([*pip, "--no-build-isolation"], check=True, capture_output=True)
     assert {path.name.split("-")[0] for path in site.iterdir()} == {"bin", "ternkit"}

@@ -12,7 +12,7 @@ from random import Random
 from ternkit.simulate import Planes
 from ternkit.synthesis.cascade.terms import Product, Terms, merged, product_gates
 
-_ROUNDS = 4000
+_ROUNDS = 1000
 _WORK = 600_000_000  # rounds times rows, counting at least 10,000 rows
 _MOST_TO_TRANSFORM = 2500
 
