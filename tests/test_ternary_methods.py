@@ -104,8 +104,7 @@ def test_cascades_meet_any_table(monkeypatch, cover, radix):
 @pytest.mark.parametrize(
     ("cover", "column"), [("overlapping", "overlap"), ("disjoint", "disjoint")]
 )
-def test_cascades_are_no_larger_than_the_papers(monkeypatch, cover, column):
-    monkeypatch.setattr(minimise, "_ROUNDS", 200)
+def test_cascades_are_no_larger_than_the_papers(cover, column):
     for name, row in paper("denler-cascades").items():
         circuit = tern2netlist(terngen(name), method="cascade", cover=cover)
         assert len(circuit.gates) <= int(row[f"{column}_gates"]), name

@@ -123,7 +123,8 @@ def test_a_wheel_holds_one_package_and_runs_the_pipeline(shell, tmp_path):
     modules = {path.name for folder in site.glob("ternkit/**/") for path in folder.glob("*.py")}
     assert {path.name for path in (source / "synthesis").rglob("*.py")} <= modules
     done = shell(
-        f"export PYTHONPATH={site} PATH={site}/bin:$PATH; python -c 'import ternkit; print(ternkit)';"
+        f"export PYTHONPATH={site} PATH={site}/bin:$PATH; "
+        "python -c 'import ternkit; print(ternkit)';"
         "terngen 'é=(a+b)%3' | sed 's/é/é ü/' | tern2cnf -d 3 | solve | cnf2netlist | render"
     )
     assert str(site) in done.stdout

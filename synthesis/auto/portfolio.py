@@ -23,7 +23,7 @@ from ternkit.workers import cores, reports
 
 # With a fixed effort the number of streams is fixed too, so that `-j` cannot change the result.
 _COUNTED_STREAMS = 2
-_COUNTED_PROOF_DEPTH = 9
+_PROOF_STEPS_A_SECOND = {True: 10_000, False: 200_000}  # by whether the work is counted
 _PROOF_SHARE = 0.25
 
 
@@ -56,7 +56,7 @@ def synthesise_auto(
         tasks += [partial(stream, table, problem, i, budget, rngs[i]) for i in range(streams)]
         proof_lines = prove.lines_in_reach(table, problem.width) if table.radix == 3 else None
         if proof_lines:
-            tasks.insert(0, partial(_proof, table, proof_lines, None if counted else seconds))
+            tasks.insert(0, partial(_proof, table, proof_lines, seconds, counted))
     if cover:
         tasks.append(
             partial(cover_stream, cover, max_lines, budget.part(0.5 if table else 1), rngs[-1])
@@ -82,10 +82,10 @@ def _problem(table: Table, max_lines: int | None) -> Problem:
     return replace(problem, width=min(roomy, max_lines or roomy))
 
 
-def _proof(table: Table, lines: int, seconds: float | None) -> Iterator[Found | int]:
+def _proof(table: Table, lines: int, seconds: float, counted: bool) -> Iterator[Found | int]:
     """Bounds and perhaps a least circuit, for a share of the time."""
-    task = partial(prove.bounds, table, lines, 20 if seconds else _COUNTED_PROOF_DEPTH)
-    deadline = time.monotonic() + seconds * _PROOF_SHARE if seconds else None
+    task = partial(prove.bounds, table, lines, int(seconds * _PROOF_STEPS_A_SECOND[counted]))
+    deadline = None if counted else time.monotonic() + seconds * _PROOF_SHARE
     with closing(reports([task], jobs=1, deadline=deadline)) as running:
         for _, report in running:
             if isinstance(report, int):

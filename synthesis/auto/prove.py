@@ -17,6 +17,7 @@ _MOST_LINES = 6
 _MOST_ROWS = 243
 _MOST_LAYOUTS = 60
 _MOST_STEPS = 2_000_000
+_DEEPEST = 20
 
 
 def lines_in_reach(table: Table, width: int) -> int | None:
@@ -30,13 +31,13 @@ def lines_in_reach(table: Table, width: int) -> int | None:
     return width if small and perm(width, outputs) <= _MOST_LAYOUTS else None
 
 
-def bounds(table: Table, width: int, deepest: int) -> Iterator[int | Circuit]:
+def bounds(table: Table, width: int, steps: int) -> Iterator[int | Circuit]:
     """Rising lower bounds on the M-S gates on `width` lines; last, perhaps, a least circuit."""
     layouts = list(_layouts(table, width))
-    for depth in range(deepest + 1):
+    for depth in range(_DEEPEST + 1):
         for spec in layouts.copy():
             try:
-                gates = with_gates(spec, "ms", depth, _MOST_STEPS)
+                gates = with_gates(spec, "ms", depth, min(steps, _MOST_STEPS))
             except NoCircuitError:
                 layouts.remove(spec)
                 continue

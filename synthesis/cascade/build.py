@@ -5,6 +5,7 @@ roll-over gate carries it to a new line. One gate for each output then adds the 
 Beyond the paper, products share the line that counts the same literals, or their complements.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, count, islice
@@ -24,9 +25,12 @@ from ternkit.synthesis.cascade.terms import Product, terms_of
 
 COVERS = ("overlapping", "disjoint")
 _MOST_ROWS = 60_000  # Beyond these, a cover's own cubes are used.
-_MOST_GROUPS = 200
+_MOST_GROUPS = 30
+_MOST_TRIES, _ROWS_IN_ALL_TRIES = 12, 250
 
-Counted = dict[frozenset[Control], Control]
+Products = dict[Product, list[tuple[int, int]]]
+Group = frozenset[Control]
+Counted = dict[Group, Control]
 """Literals that some line has counted, and the control that is met when all of them are."""
 
 
@@ -42,22 +46,10 @@ def synthesise_cascade(
         raise InputError(f"no cover is called {cover!r}; use {' or '.join(COVERS)}")
     radix, inputs, outputs = function.radix, function.inputs, function.outputs
     first = len(inputs) + len(outputs)
-    gates, sums, fresh, counted = list[Gate](), list[Gate](), count(first), Counted()
-    for product, amounts in _products(function, overlapping=cover == "overlapping").items():
-        literals = [
-            on(line, *(value for value in range(radix) if bits >> value & 1))
-            for line, bits in enumerate(product)
-            if bits != (1 << radix) - 1
-        ]
-        if reuse:
-            counting, test = _count(literals, count(first), radix, {})
-            adding = [gate(f"+{k}", len(inputs) + output, *test) for output, k in amounts]
-            gates += counting + adding + inverse(counting, radix)
-        else:
-            counting, test = _count(literals, fresh, radix, counted)
-            gates += counting
-            sums += (gate(f"+{k}", len(inputs) + output, *test) for output, k in amounts)
-    gates += _joined(sums)
+    # Equally small covers differ in what their products share, so a small function gets several.
+    seeds = range(max(1, min(_MOST_TRIES, _ROWS_IN_ALL_TRIES // radix ** len(inputs))))
+    covers = (_products(function, seed, overlapping=cover == "overlapping") for seed in seeds)
+    gates = min((_lay_out(each, radix, len(inputs), first, reuse) for each in covers), key=len)
     width = max([first, *(each.target + 1 for each in gates)])
     limits.check("lines", width)
     if max_lines is not None and width > max_lines:
@@ -78,8 +70,8 @@ def synthesise_cascade(
 
 
 def _products(
-    function: Table | Cover, *, overlapping: bool
-) -> dict[Product, list[tuple[int, int]]]:
+    function: Table | Cover, seed: int, *, overlapping: bool
+) -> Products:
     """Each product, with the outputs that it feeds and by how much."""
     if isinstance(function, Cover) and (
         function.radix ** len(function.inputs) <= _MOST_ROWS
@@ -90,34 +82,66 @@ def _products(
     if isinstance(function, Table):
         columns = pack(function.rows.keys(), len(function.inputs), function.radix)
         wanted = pack(function.rows.values(), len(function.outputs), function.radix)
-    products: dict[Product, list[tuple[int, int]]] = {}
+    products: Products = {}
     for output in range(len(function.outputs)):
         if isinstance(function, Cover):
             terms = terms_of(function, output)
         else:
-            terms = Minimiser(columns, wanted[output], products).cover(overlapping=overlapping)
+            terms = Minimiser(columns, wanted[output], products, seed).cover(overlapping=overlapping)
         for product, amount in sorted(terms):
             products.setdefault(product, []).append((output, amount))
     return products
 
 
+def _lay_out(products: Products, radix: int, inputs: int, first: int, reuse: bool) -> list[Gate]:
+    """The gates, with the outputs after the inputs, and counting lines from `first` on."""
+    gates, sums, fresh, counted = list[Gate](), list[Gate](), count(first), Counted()
+    listed = [
+        [
+            on(line, *(value for value in range(radix) if bits >> value & 1))
+            for line, bits in enumerate(product)
+            if bits != (1 << radix) - 1
+        ]
+        for product in products
+    ]
+    uses = Counter(group for literals in listed for group in _groups(literals, radix))
+    for literals, amounts in zip(listed, products.values(), strict=True):
+        lines, known = (count(first), Counted()) if reuse else (fresh, counted)
+        counting, test = _count(literals, lines, radix, known, uses)
+        adding = [gate(f"+{k}", inputs + output, *test) for output, k in amounts]
+        gates += counting + adding + inverse(counting, radix) if reuse else counting
+        sums += () if reuse else adding
+    return gates + _joined(sums)
+
+
+def _groups(literals: list[Control], radix: int) -> Iterator[Group]:
+    """The ways to choose as many literals as one line can count."""
+    size = min(len(literals), max(2, radix - 1))
+    return map(frozenset, islice(combinations(literals, size), _MOST_GROUPS))
+
+
+def _complement(group: Group, radix: int) -> Group:
+    return frozenset(Control(line, frozenset(range(radix)) - values) for line, values in group)
+
+
 def _count(
-    literals: list[Control], lines: Iterator[int], radix: int, counted: Counted
+    literals: list[Control], lines: Iterator[int], radix: int, counted: Counted, uses: Counter[Group]
 ) -> tuple[list[Gate], list[Control]]:
     """Gates that test the literals, and at most one control that is then met if all of them are."""
-    gates, every = [], frozenset(range(radix))
+    gates = []
     while len(literals) > 1:
-        size = min(len(literals), max(2, radix - 1))
-        groups = map(frozenset, islice(combinations(literals, size), _MOST_GROUPS))
-        taken = next(filter(counted.__contains__, groups), frozenset(literals[:size]))
+        taken = max(
+            _groups(literals, radix),
+            key=lambda group: (group in counted, uses[group] + uses[_complement(group, radix)]),
+        )
         if taken not in counted:
             line = next(lines)
-            counted[taken] = on(line, min(size, radix - 1))
+            counted[taken] = on(line, min(len(taken), radix - 1))
             if radix == 2:  # A bit cannot count to two, so one gate reads both.
-                gates.append(gate("+1", line, *literals[:size]))
+                gates.append(gate("+1", line, *sorted(taken)))
             else:
-                gates += (gate("+1", line, literal) for literal in literals[:size])
-                counted[frozenset(Control(i, every - values) for i, values in taken)] = on(line, 0)
+                gates += (gate("+1", line, literal) for literal in sorted(taken))
+                counted[_complement(taken, radix)] = on(line, 0)
         literals = [counted[taken], *(each for each in literals if each not in taken)]
     return gates, literals
 

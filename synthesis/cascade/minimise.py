@@ -20,9 +20,9 @@ _MOST_TO_TRANSFORM = 2500
 class Minimiser:
     """The listed rows of a table, as planes. Products in `paid` exist for another output."""
 
-    def __init__(self, columns: Sequence[Planes], wanted: Planes, paid: Container[Product]) -> None:
+    def __init__(self, columns: Sequence[Planes], wanted: Planes, paid: Container[Product], seed: int) -> None:
         self.radix, self.columns, self.wanted, self.paid = len(wanted), columns, wanted, paid
-        self.cared, self.rng = sum(wanted), Random(0)
+        self.cared, self.rng = sum(wanted), Random(seed)
         self.literals = [
             [
                 sum(p for v, p in enumerate(planes) if bits >> v & 1)
@@ -87,7 +87,7 @@ class Minimiser:
     def _improve(self, terms: Terms, *, overlapping: bool) -> Terms:
         rng, best = self.rng, terms
         cost = lowest = self.cost(terms)
-        rounds = min(_ROUNDS, 150 * len(terms), _WORK // max(10_000, self.cared.bit_length()))
+        rounds = min(_ROUNDS, 12 * len(terms), _WORK // max(10_000, self.cared.bit_length()))
         for _ in range(rounds if terms[1:] else 0):
             centre = rng.choice(terms)[0]
             near = rng.sample(range(len(terms)), min(len(terms), 40))
