@@ -26,6 +26,7 @@ demo: $(INSTALLED)
 install: $(INSTALLED)
 
 test: .venv/extra-test $(INSTALLED)
+	$(BIN)/ternkit compile
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/extra-lint $(INSTALLED)
@@ -36,6 +37,7 @@ lint: .venv/extra-lint $(INSTALLED)
 
 # One file a row, so an interrupted run goes on where it stopped. TABLES=NAME picks some tables.
 bench: .venv/extra-bench $(INSTALLED)
+	$(BIN)/ternkit compile
 	@$(MAKE) --no-print-directory bench-rows ROWS="$$($(BIN)/python -m benchmarks rows $(TABLES) | xargs)"
 	@$(BIN)/python -m benchmarks report $(TABLES) | tee build/bench/report.md
 

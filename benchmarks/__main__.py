@@ -53,11 +53,15 @@ def measure(row: str, path: Path) -> None:
 @main.command()
 @names_argument
 def report(names: tuple[str, ...]) -> None:
-    """Print the tables as Markdown."""
+    """Print the tables as Markdown. With all of them, draw the plot too."""
     for name in names or NAMES:
         results = results_of(name, _table(name).rows())
         click.echo(_table(name).report(results) if results else f"{name}: nothing measured")
         click.echo()
+    if not names:
+        from benchmarks.plot import plot
+
+        plot(RESULTS / "costs.svg")
 
 
 main()

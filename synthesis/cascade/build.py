@@ -69,9 +69,7 @@ def synthesise_cascade(
     return proven(function, replace(circuit, notes=notes))
 
 
-def _products(
-    function: Table | Cover, seed: int, *, overlapping: bool
-) -> Products:
+def _products(function: Table | Cover, seed: int, *, overlapping: bool) -> Products:
     """Each product, with the outputs that it feeds and by how much."""
     if isinstance(function, Cover) and (
         function.radix ** len(function.inputs) <= _MOST_ROWS
@@ -87,7 +85,9 @@ def _products(
         if isinstance(function, Cover):
             terms = terms_of(function, output)
         else:
-            terms = Minimiser(columns, wanted[output], products, seed).cover(overlapping=overlapping)
+            terms = Minimiser(columns, wanted[output], products, seed).cover(
+                overlapping=overlapping
+            )
         for product, amount in sorted(terms):
             products.setdefault(product, []).append((output, amount))
     return products
@@ -125,7 +125,11 @@ def _complement(group: Group, radix: int) -> Group:
 
 
 def _count(
-    literals: list[Control], lines: Iterator[int], radix: int, counted: Counted, uses: Counter[Group]
+    literals: list[Control],
+    lines: Iterator[int],
+    radix: int,
+    counted: Counted,
+    uses: Counter[Group],
 ) -> tuple[list[Gate], list[Control]]:
     """Gates that test the literals, and at most one control that is then met if all of them are."""
     gates = []

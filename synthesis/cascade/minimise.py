@@ -20,7 +20,9 @@ _MOST_TO_TRANSFORM = 2500
 class Minimiser:
     """The listed rows of a table, as planes. Products in `paid` exist for another output."""
 
-    def __init__(self, columns: Sequence[Planes], wanted: Planes, paid: Container[Product], seed: int) -> None:
+    def __init__(
+        self, columns: Sequence[Planes], wanted: Planes, paid: Container[Product], seed: int
+    ) -> None:
         self.radix, self.columns, self.wanted, self.paid = len(wanted), columns, wanted, paid
         self.cared, self.rng = sum(wanted), Random(seed)
         self.literals = [
