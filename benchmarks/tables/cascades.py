@@ -36,7 +36,8 @@ def report(results: dict[str, Figures]) -> str:
         ours, theirs = map(sum, zip(*pairs, strict=True))
         more = sum(a > b for a, b in pairs)
         totals.append(
-            f"With {word} covers, {ours:,} gates in all against the paper's {theirs:,}, and more on {more} rows."
+            f"With {word} covers, {ours:,} gates in all against the paper's {theirs:,}, "
+            f"and more on {more} rows."
         )
     columns = ("function", "disjoint", "the paper", "overlapping", "the paper")
     return (

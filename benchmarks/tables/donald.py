@@ -51,6 +51,6 @@ def report(results: dict[str, Figures]) -> str:
     gates, cost = map(geometric_mean, zip(*ratios, strict=True))
     columns = ("function", "lines", "gates", "the paper", "cost", "the paper", "lowest known")
     return markdown("Donald and Jha, Table II: `pla2real`", columns, lines) + (
-        f"\nIn geometric mean, {gates:.2f} of the paper's gates and {cost:.2f} of its cost, from one "
-        f"run of {_SECONDS} s for each measure."
+        f"\nIn geometric mean, {gates:.2f} of the paper's gates and {cost:.2f} of its cost, "
+        f"from one run of {_SECONDS} s for each measure."
     )

@@ -57,7 +57,8 @@ def report(results: dict[str, Figures]) -> str:
         "Kole et al., Tables V and VI (the paper's figures in brackets)", columns, lines
     ) + (
         f"\nThe gate counts are equal on {equal} of {len(results)} rows. `netlist2ms` writes "
-        f"{sum(row['lowered'] for row in results.values())} M-S gates in all, where the paper counts "
-        f"{sum(int(PAPER[name]['cost']) for name in results)}, and more than the paper on {dearer} rows. "
+        f"{sum(row['lowered'] for row in results.values())} M-S gates in all, "
+        f"where the paper counts {sum(int(PAPER[name]['cost']) for name in results)}, "
+        f"and more than the paper on {dearer} rows. "
         f"A dash under `plus1` is an odd permutation; under `ms`, no proof within {_MS_SECONDS} s."
     )

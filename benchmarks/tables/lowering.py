@@ -57,7 +57,8 @@ def _adder(carry_by_cubes: bool) -> Circuit:
 
 def measure(row: str) -> Figures:
     if row == "controls":
-        cases = [(op, *room) for room in ((0, None), (1, 0), (0, 0)) for op in ("+1", "01")]
+        rooms = (0, None), (1, 0), (0, 0)
+        cases = [(op, idle, most) for idle, most in rooms for op in ("+1", "01")]
         return {
             str(c): [_lowered(op, c, idle, most) for op, idle, most in cases] for c in _CONTROLS
         }
@@ -82,7 +83,7 @@ def report(results: dict[str, Figures]) -> str:
     if row := results.get("scale"):
         small, large = row["seconds"]
         text += (
-            f"\nReading, lowering and counting 100,000 random gates on 12 lines takes {large:.1f} s "
+            f"\nTo read, lower and count 100,000 random gates on 12 lines takes {large:.1f} s "
             f"and {row['mib']:.0f} MiB: {large / small:.1f} times as long as 10,000.\n"
         )
     if row := results.get("adders"):
