@@ -8,8 +8,6 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from zlib import crc32
 
-import numpy as np
-
 from ternkit.errors import LimitError, NoCircuitError
 from ternkit.synthesis.exact.question import Gates, Job, Plan, Question
 from ternkit.synthesis.exact.search import equal, subset
@@ -20,7 +18,13 @@ from ternkit.synthesis.exact.search.layers import (
     growth_bytes,
     root_layer,
 )
-from ternkit.synthesis.exact.search.problem import Word, is_tight, library_on
+from ternkit.synthesis.exact.search.problem import (
+    Word,
+    cared_lines,
+    is_tight,
+    library_on,
+    without_garbage_exchanges,
+)
 from ternkit.synthesis.exact.search.sides import ends_of
 
 _ANY_COST = 1 << 30
@@ -29,6 +33,8 @@ _STREAMED = 1 << 18  # states at a time
 _PART_WORK = 1 << 19  # states
 _MOST_PARTS = 1024
 _SAMPLE = 4096
+_LEAN = 4  # A backward layer may be so many times larger, since it is indexed only once.
+_MOST_EAGER = (20_000, 200_000)  # states of a layer, past which a wider gap is tried first
 
 Meet = Callable[[Layer, int], Word | None]
 """Finds a circuit that begins with one of some forward states, within a cost."""
@@ -40,8 +46,12 @@ class Search:
     def __init__(self, job: Job) -> None:
         demands = dict(job.demands)
         self.library = library_on(job.library, job.radix, job.width)
+        if job.symmetry:
+            self.library = without_garbage_exchanges(self.library, cared_lines(demands))
         self.ends = ends_of(demands, self.library, symmetry=job.symmetry)
         self.tight = is_tight(demands, job.radix)
+        # With few outputs, most lines hold all of them, and the filter of `equal` tells little.
+        self.telling = self.tight and len(self.ends.outputs) > job.radix
         self.memory = int(job.memory * (1 - _RESERVE))
         self.sides = self.ends.forward, self.ends.backward
         self.layers = [root_layer(self.sides[0])], [root_layer(self.sides[1])]
@@ -58,13 +68,16 @@ class Search:
 
     def split(self, depth: int, jobs: int) -> tuple[int, int, int]:
         """Grow the layers for a depth: the gates in front, in the gap and behind."""
-        gap = min(depth, 2 if self.tight else 1)
+        gap = min(depth, 1 + self.telling)
         reach = [0, 0]
         while sum(reach) + gap < depth:
             sizes = [layers[far].size for layers, far in zip(self.layers, reach, strict=True)]
-            order = (0, 1) if sizes[0] * (1 if self.tight else self._lean()) < sizes[1] else (1, 0)
+            order = (0, 1) if sizes[0] * (1 if self.telling else _LEAN) < sizes[1] else (1, 0)
+            if self.tight and gap == 1 and sizes[order[0]] > _MOST_EAGER[order[0]]:
+                gap += 1
+                continue
             for end in order:
-                if self._reach(end, reach[end] + 1, gap):
+                if self._reach(end, reach[end] + 1, gap, jobs):
                     reach[end] += 1
                     break
             else:
@@ -73,19 +86,17 @@ class Search:
                     raise LimitError("the search would pass its memory")
         return reach[0], gap, reach[1]
 
-    def _lean(self) -> float:
-        import os
-
-        return float(os.environ.get("LEAN", 4))
-
-    def _reach(self, end: int, distance: int, gap: int) -> bool:
+    def _reach(self, end: int, distance: int, gap: int, jobs: int) -> bool:
         """Have this end's layer at a distance, if the memory holds it and its index."""
         side, layers = self.sides[end], self.layers[end]
         if distance == len(layers):
-            if not self._fits(growth_bytes(side, layers)):
+            likely = layers[-1].size ** 2 // layers[-2].size if distance > 2 else 0
+            if not self._fits(
+                max(growth_bytes(side, layers), end * self._index_bytes(likely, gap))
+            ):
                 return False
             self.indexed = None
-            layers.append(grow(side, layers, _ANY_COST))
+            layers.append(grow(side, layers, _ANY_COST, jobs))
         if not layers[distance].size:
             raise NoCircuitError(f"no circuit of the library {self.library.name} exists")
         return not end or self._fits(self._index_bytes(layers[distance].size, gap))
@@ -114,10 +125,7 @@ class Search:
     def _meet_subset(
         self, facts: subset.Facts, tails: Layer, index: subset.Index, heads: Layer, most: int
     ) -> Word | None:
-        partners = subset.partners(self.sides[0], facts, heads, index, most)
-        for head in np.flatnonzero(partners >= 0)[:1]:
-            return (*heads.words[head].tolist(), *tails.words[partners[head], ::-1].tolist())
-        return None
+        return subset.meet(self.ends, facts, heads, tails, index, most)
 
     def stream(self, heads: Layer, gates: int, most: int) -> Iterator[Layer]:
         """The states so many gates past `heads` that cost at most `most`, a batch at a time."""
@@ -146,14 +154,14 @@ def plan_search(question: Question, jobs: int) -> Plan:
     most = _ANY_COST if question.max_cost is None else question.max_cost
     meet = search.meeting(front, gap, back, by_cost=question.max_cost is not None)
     heads = search.layers[0][front].within(most - gap - back)
-    streamed = 0 if search.tight else gap
-    work = children_bound(search.sides[0], heads) // 16 if search.tight else heads.size
-    work *= len(search.library.gates) ** (max(0, gap - 2) if search.tight else gap)
+    streamed = 0 if search.tight else gap - 1
+    work = children_bound(search.sides[0], heads) // (16 if search.telling else 1)
+    work *= len(search.library.gates) ** max(0, gap - 1 - search.telling)
     parts = max(1, min(_MOST_PARTS, heads.size, work // _PART_WORK))
 
     def run(part: int) -> Gates | None:
         own = heads.take(slice(part * heads.size // parts, (part + 1) * heads.size // parts))
-        for batch in search.stream(own, streamed, most - back):
+        for batch in search.stream(own, streamed, most - back - (gap - streamed)):
             if (word := meet(batch, most)) is not None:
                 return tuple(search.library.gates[gate] for gate in word)
         return None

@@ -6,12 +6,17 @@ has been compared with the other one point by point.
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ternkit.jit import inline, kernel, wide
 from ternkit.synthesis.exact.search.sides import Array, Side, point_weights
+
+_SHARDS = 2
+_MOST_UNSHARDED = 1 << 19
 
 
 class Layer(NamedTuple):
@@ -58,15 +63,28 @@ def growth_bytes(side: Side, layers: Sequence[Layer]) -> int:
     """The most memory that `grow` takes while it runs, its result included."""
     room = sum(layer.size for layer in layers) + children_bound(side, layers[-1])
     record = 2 * (layers[-1].words.shape[1] + 1) + 8
-    return int(room * record + max(8 * _slots(room), room * (record + 12)))
+    # A shard touches only its share of the records that it has room for, but all of its table.
+    return int(room * record + max(8 * _SHARDS * _slots(room), room * (record + 12)))
 
 
 def _slots(room: int) -> int:
     return 1 << (room + room // 4).bit_length()
 
 
-def grow(side: Side, layers: Sequence[Layer], max_cost: int) -> Layer:
-    """The states one gate past the last of `layers` that are in none of them."""
+def grow(side: Side, layers: Sequence[Layer], max_cost: int, jobs: int = 1) -> Layer:
+    """The states one gate past the last of `layers` that are in none of them.
+
+    A large layer is made in shards, by hash. Their number does not depend on `jobs`, so that the
+    states come in the same order on every machine.
+    """
+    shards = _SHARDS if children_bound(side, layers[-1]) > _MOST_UNSHARDED else 1
+    with ThreadPoolExecutor(min(jobs, shards)) as pool:
+        made = list(pool.map(partial(_shard, side, layers, max_cost, shards), range(shards)))
+    fresh = Layer(*map(np.concatenate, zip(*made, strict=True)))
+    return fresh.take(np.argsort(fresh.costs.astype(np.uint16), kind="stable"))
+
+
+def _shard(side: Side, layers: Sequence[Layer], max_cost: int, shards: int, shard: int) -> Layer:
     known, length = sum(layer.size for layer in layers), layers[-1].words.shape[1] + 1
     room = known + children_bound(side, layers[-1])
     every = Layer(
@@ -78,9 +96,9 @@ def grow(side: Side, layers: Sequence[Layer], max_cost: int) -> Layer:
         start, end = end, end + layer.size
         every.words[start:end, length - 1 - layer.words.shape[1] : -1] = layer.words
         every.costs[start:end], every.keys[start:end] = layer.costs, layer.keys
-    count = _grow(side, *every, np.zeros(_slots(room), np.uint64), start, end, max_cost)
-    fresh = every.take(slice(known, count))
-    return fresh.take(np.argsort(fresh.costs.astype(np.uint16), kind="stable"))
+    table = np.zeros(_slots(room), np.uint64)
+    count = _grow(side, *every, table, start, end, max_cost, shards, shard)
+    return every.take(slice(known, count))
 
 
 @inline
@@ -161,6 +179,8 @@ def _grow(
     first: int,
     known: int,
     max_cost: int,
+    shards: int,
+    shard: int,
 ) -> int:
     """Append the new children of states `first` to `known`, and return the count of all states.
 
@@ -180,10 +200,11 @@ def _grow(
     for parent in range(first, known):
         replay(root, swaps, starts, words, parent, state)
         _child_keys(side, state, sums, fresh)
-        before, tries = words[parent, last - 1] if last else gates, 0
+        before, tries, eldest = words[parent, last - 1] if last else gates, 0, count
         for gate in range(gates):
             tried[tries] = gate
-            tries += follows[before, gate] & (costs[parent] + prices[gate] <= max_cost)
+            own = (fresh[gate] >> 4) & (shards - 1) == shard
+            tries += own & follows[before, gate] & (costs[parent] + prices[gate] <= max_cost)
         # These loads wait for memory together, so that the probes below find their slots cached.
         for turn in range(tries):
             ahead[turn] = table[_home(fresh[tried[turn]], mask)]
@@ -197,7 +218,18 @@ def _grow(
                     for point in range(len(state)):
                         child[point] = state[point]
                     apply_gate(swaps, starts, gate, child)
-                    replay(root, swaps, starts, words, suspect, other)
+                    if suspect == parent or suspect >= eldest:
+                        # The parent or a sibling, which needs no replay from the root.
+                        for point in range(len(state)):
+                            other[point] = state[point]
+                        apply_gate(
+                            swaps,
+                            starts,
+                            gates if suspect == parent else words[suspect, last],
+                            other,
+                        )
+                    else:
+                        replay(root, swaps, starts, words, suspect, other)
                     if _alike(places, tints, child, other):
                         index = suspect
                         break

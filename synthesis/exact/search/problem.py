@@ -1,7 +1,7 @@
 """A specification and a gate library in the search's terms: points, and what each one demands."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 
 from ternkit.gates import Control, Gate
@@ -63,6 +63,23 @@ def _firing(controls: tuple[Control, ...], radix: int, width: int) -> list[int]:
         values = sorted(wanted.get(line, range(radix)))
         points = [point * radix + value for point in points for value in values]
     return points
+
+
+def without_garbage_exchanges(library: Library, cared: tuple[int, ...]) -> Library:
+    """Leave out the uncontrolled exchanges on garbage lines, if the library can do without.
+
+    An exchange is a shift and then `01`. That passes every control on 2, turns each operation on
+    its line into another of the five, and is dropped at the end.
+    """
+    if library.radix != 3 or library.name not in ("tmct", "ms"):
+        return library
+    kept = [
+        (gate, cost)
+        for gate, cost in zip(library.gates, library.costs, strict=True)
+        if gate.controls or gate.op[0] == "+" or gate.target in cared
+    ]
+    gates, costs = zip(*kept, strict=True)
+    return replace(library, gates=gates, costs=costs)
 
 
 def cared_lines(demands: dict[str, str]) -> tuple[int, ...]:

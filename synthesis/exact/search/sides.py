@@ -48,6 +48,7 @@ class Ends(NamedTuple):
     forward: Side
     backward: Side
     outputs: list[str]
+    images: Array  # [gate, point]
 
 
 def scatter(count: int, stream: int) -> Array:
@@ -101,7 +102,7 @@ def ends_of(demands: dict[str, str], library: Library, *, symmetry: bool) -> End
         return Side(root, swaps, starts, costs, follows, places, recoloured, codes, by_point)
 
     forward = side(start, images, 1, group)
-    return Ends(forward, side(goal, np.argsort(images, axis=1), -1, group[:1]), outputs)
+    return Ends(forward, side(goal, np.argsort(images, axis=1), -1, group[:1]), outputs, images)
 
 
 def _as_swaps(moves: dict[int, int]) -> list[tuple[int, int]]:

@@ -13,8 +13,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ternkit.jit import inline, kernel
-from ternkit.synthesis.exact.search.layers import Layer, replay
-from ternkit.synthesis.exact.search.problem import Library
+from ternkit.synthesis.exact.search.layers import Layer, mixed, replay
+from ternkit.synthesis.exact.search.problem import Library, Word
 from ternkit.synthesis.exact.search.sides import Array, Ends, Side
 
 _LEAF = 512
@@ -83,16 +83,80 @@ def build(ends: Ends, facts: Facts, tails: Layer, sample: Layer, *, by_cost: boo
     return Index(nodes, lacking[:count], varying[:count], order, costs, bits)
 
 
-def partners(forward: Side, facts: Facts, heads: Layer, index: Index, max_cost: int) -> Array:
-    """For each forward state, the index of a backward state that it meets, or -1."""
-    found = np.full(heads.size, -1, np.int32)
-    levels = int(index.nodes[:, _LEVEL].max()) + 2
-    lists = np.empty((levels, min(_BATCH, heads.size) + 1), np.uint32)
-    for first in range(0, heads.size, _BATCH):
-        batch = heads.take(slice(first, first + _BATCH))
-        needs = _rows(forward, facts, batch)
-        _descend(index, needs, max_cost - batch.costs, lists, found[first:])
-    return found
+def meet(
+    ends: Ends, facts: Facts, heads: Layer, tails: Layer, index: Index, max_cost: int
+) -> Word | None:
+    """A circuit of one of `heads`, one more gate, and one of `tails`."""
+    forward, room = ends.forward, _BATCH + len(ends.images)
+    lists = np.empty((int(index.nodes[:, _LEVEL].max()) + 2, room + 1), np.uint32)
+    needs, origins = np.empty((room, facts.words), np.int64), np.empty((3, room), np.int32)
+    root, most, done = facts.of_colour[forward.root], max_cost - int(tails.costs[0]), 0
+    while done < heads.size:
+        done, count = _children(
+            forward, ends.images, root, facts.span, heads, done, most, needs, origins
+        )
+        found = np.full(count, -1, np.int32)
+        _descend(index, needs[:count], max_cost - origins[2, :count], lists, found)
+        for child in np.flatnonzero(found >= 0)[:1]:
+            head, gate, _ = origins[:, child].tolist()
+            return (*heads.words[head].tolist(), gate, *tails.words[found[child], ::-1].tolist())
+    return None
+
+
+@kernel
+def _children(
+    side: Side,
+    images: Array,
+    root: Array,
+    span: int,
+    heads: Layer,
+    parent: int,
+    max_cost: int,
+    needs: Array,
+    origins: Array,
+) -> tuple[int, int]:
+    """Fill a batch with the distinct children of the heads from `parent` on, as rows of bits, and
+    note each one's parent, gate and cost. Returns the next parent and the size of the batch."""
+    words, gates, each, count = needs.shape[1], len(images), 63 // span, 0
+    points = np.arange(len(root))
+    word_of, shift_of = (points // each).astype(np.uint64), points % each * span
+    state, held = np.empty_like(root), np.empty(len(root), np.uint64)
+    table = np.full(4 * _BATCH, -1, np.int32)
+    while parent < len(heads.costs) and count < _BATCH:
+        replay(root, side.swaps, side.starts, heads.words, parent, state)
+        rows = 0
+        for point in range(len(root)):
+            held[rows] = point
+            rows += state[point] != 0
+        before = heads.words[parent, -1] if heads.words.shape[1] else gates
+        for gate in range(gates):
+            cost = heads.costs[parent] + side.costs[gate]
+            if cost > max_cost or not side.follows[before, gate]:
+                continue
+            child, moved, key = np.uint64(count), 0, 0
+            for word in range(words):
+                needs[child, word] = 0
+            for row in range(rows):
+                image = images[gate, held[row]]
+                needs[child, word_of[image]] |= state[held[row]] << shift_of[image]
+                moved |= state[image] ^ state[held[row]]
+            if not moved:
+                continue
+            for word in range(words):
+                key = mixed(key ^ needs[child, word])
+                key ^= key >> 32
+            slot = (key >> 20) & (len(table) - 1)
+            twin, differ = table[slot], 1
+            if twin >= 0 and origins[2, twin] <= cost:
+                differ = 0
+                for word in range(words):
+                    differ |= needs[twin, word] ^ needs[child, word]
+            if differ:
+                table[slot] = count
+                origins[0, count], origins[1, count], origins[2, count] = parent, gate, cost
+                count += 1
+        parent += 1
+    return parent, count
 
 
 def _rows(side: Side, facts: Facts, layer: Layer) -> Array:
