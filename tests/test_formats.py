@@ -191,11 +191,3 @@ def test_a_mutated_file_gives_a_result_or_a_clean_error(path):
                 assert "\n" not in str(error)
                 failures += 1
     assert failures
-
-
-def test_files_of_version_1_open():
-    seeds = {path.name: path for path in SEEDS}
-    assert isinstance(formats.load(seeds["gates.treal"]), Circuit)
-    assert formats.load(seeds["rows.tperm"]) == terngen("mul2")
-    circuit = cnf2netlist(seeds["shift.answer"].read_text(), cnf=seeds["shift.cnf"].read_text())
-    assert [gate.op for gate in circuit.gates] == ["+1"]

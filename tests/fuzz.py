@@ -1,0 +1,65 @@
+"""Fuzzes one reader, guided by coverage. Anything but a result or a one-line error is a finding.
+
+It needs `pip install atheris`. The folder keeps the inputs that reached new code:
+
+    mkdir -p build/pla && python tests/fuzz.py pla build/pla tests/seeds -max_total_time=600
+"""
+
+import sys
+import warnings
+from contextlib import suppress
+
+import atheris
+
+with atheris.instrument_imports(include=["ternkit"]):
+    from ternkit import Circuit, InputError, LimitError, Spec, formats, limits
+    from ternkit.formats import detect, lists, pla, pprm, real, tfc, tperm, treal
+    from ternkit.formats.dimacs import read_dimacs, read_solution
+    from ternkit.formats.legend import read_legend
+    from ternkit.formats.text import decode
+    from ternkit.synthesis.embed import as_table
+    from ternkit.tools.cnf2netlist import cnf2netlist
+    from ternkit.tools.terngen import terngen
+
+
+def read_answer(source):
+    read_solution(source)
+    return cnf2netlist(source.text)
+
+
+READERS = {
+    "pla": pla.read_pla,
+    "tperm": tperm.read_tperm,
+    "treal": treal.read_treal,
+    "real": real.read_real,
+    "tfc": tfc.read_tfc,
+    "pprm": pprm.read_pprm,
+    "plain": lists.read_plain,
+    "dimacs": lambda source: read_legend(read_dimacs(source).comments, source.name),
+    "answer": read_answer,
+    "formula": lambda source: terngen(*source.text.split("\n")),
+}
+
+
+def try_input(data):
+    try:
+        source = decode(data, "fuzz")
+        detect.format_of(source)
+        value = READERS[name](source)
+    except Exception as error:
+        assert getattr(error, "exit_code", None) in (1, 2, 3), repr(error)
+        assert "\n" not in str(error)
+        return
+    if isinstance(value, Circuit):
+        assert formats.loads(formats.dumps(value)) == value
+    elif isinstance(value, Spec):
+        assert formats.loads(formats.dumps(value)).demands() == value.demands()
+    elif name in ("pla", "pprm", "plain"):
+        with suppress(InputError, LimitError):
+            as_table(value)
+
+
+name = sys.argv.pop(1)
+atheris.Setup(sys.argv, try_input)
+with warnings.catch_warnings(action="ignore"), limits.raised({"rows": 3000, "lines": 300}):
+    atheris.Fuzz()
