@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracle import assert_same, random_circuit, random_spec
 
-from ternkit import Circuit, Header, InputError, LimitError, formats, limits
+from ternkit import Header, InputError, LimitError, formats, limits
 from ternkit.cover import Cover
 from ternkit.expand import expand
 from ternkit.formats.dimacs import Dimacs, read_dimacs, read_solution, write_dimacs
@@ -23,8 +23,6 @@ from ternkit.formats.treal import GateReader
 from ternkit.permutations import disjoint_cycles, three_cycles
 from ternkit.spec import Spec
 from ternkit.synthesis.embed import as_table
-from ternkit.tools.cnf2netlist import cnf2netlist
-from ternkit.tools.terngen import terngen
 
 seeds = st.integers(0, 10**6)
 names = st.lists(st.text(min_size=1, max_size=6), min_size=4, max_size=4, unique=True)

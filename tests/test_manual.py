@@ -1,7 +1,8 @@
 """Every example in the README and the docs runs, and every link between the pages holds.
 
-A block's language says how: `sh` must succeed, `console` must also print what it shows (`...` is any
-lines), `python` is executed, `bash` sets things up and is rehearsed, and a format's name is read.
+A block's language says how: `sh` must succeed, `console` must also print what it shows (`...` is
+any lines), `python` is executed, `bash` sets things up and is rehearsed, and a text in one of
+ternkit's formats is read.
 """
 
 import re

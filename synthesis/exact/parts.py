@@ -1,9 +1,10 @@
 """Runs the parts of a plan on local processes. `cluster` does the same on Dask."""
 
+import os
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
-from functools import partial
+from multiprocessing.connection import Pipe
 from typing import NamedTuple
 
 from ternkit.synthesis.exact.question import Gates, Plan, Question
@@ -32,9 +33,24 @@ def timed(plan: Plan, part: int) -> list[Outcome]:
 def run_locally(
     _: Question, plan: Plan, parts: Sequence[int], *, jobs: int
 ) -> Generator[Outcome, None, None]:
-    """Each part in a fork, which shares the layers or the learned clauses that the plan holds."""
+    """The parts on forks, which share the layers or the learned clauses that the plan holds.
+
+    To fork a large process takes longer than most parts do, so each fork takes one after another.
+    """
     if jobs == 1 or len(parts) == 1:
         yield from (timed(plan, part)[0] for part in parts)
         return
-    with closing(reports((partial(timed, plan, part) for part in parts), jobs=jobs)) as running:
+    taking, giving = Pipe(duplex=False)
+
+    def work() -> Iterator[Outcome]:
+        # The pipe holds one number, the next turn, so only one fork can have it.
+        while True:
+            turn = int.from_bytes(os.read(taking.fileno(), 8))
+            os.write(giving.fileno(), (turn + 1).to_bytes(8))
+            if turn >= len(parts):
+                return
+            yield from timed(plan, parts[turn])
+
+    with taking, giving, closing(reports([work] * min(jobs, len(parts)), jobs=jobs)) as running:
+        os.write(giving.fileno(), bytes(8))
         yield from (outcome for _, outcome in running)

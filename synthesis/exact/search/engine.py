@@ -91,11 +91,11 @@ class Search:
         side, layers = self.sides[end], self.layers[end]
         if distance == len(layers):
             likely = layers[-1].size ** 2 // layers[-2].size if distance > 2 else 0
-            if not self._fits(
-                max(growth_bytes(side, layers), end * self._index_bytes(likely, gap))
-            ):
+            growth = growth_bytes(side, layers)
+            if not self._fits(max(growth, end * self._index_bytes(likely, gap))):
                 return False
-            self.indexed = None
+            if end or not self._fits(growth + self._index_bytes(self.layers[1][-1].size, gap)):
+                self.indexed = None
             layers.append(grow(side, layers, _ANY_COST, jobs))
         if not layers[distance].size:
             raise NoCircuitError(f"no circuit of the library {self.library.name} exists")

@@ -82,6 +82,7 @@ def ends_of(demands: dict[str, str], library: Library, *, symmetry: bool) -> End
     starts = np.cumsum([0, *map(len, runs), 0], dtype=np.uint32)
     costs = np.array([*library.costs, 0], np.int32)
     commute = np.zeros((count + 1, count), np.bool_)
+    passing, merging = _on_one_target(library)
     most = min(MAX_SYMMETRIES, max(1, _MAX_WEIGHTS // images.size)) if symmetry else 1
     group = symmetries(demands, library, most)
 
@@ -89,10 +90,12 @@ def ends_of(demands: dict[str, str], library: Library, *, symmetry: bool) -> End
         swaps = np.array([swap for run in runs for swap in run[::order]], np.uint16)
         if symmetry and order == 1:
             _mark_commuting(images, swaps, starts, commute)
+            commute[:-1] |= passing
         # Of two neighbours that commute, the one of lower rank goes first. Whichever way to a
         # state is kept, exchanging such a pair raises the last gate's rank, and so must end.
         ranks = np.array([*gate_ranks(group), 0])
         follows = ~(commute & (ranks[None, :-1] < ranks[:, None]))
+        follows[:-1] &= ~(merging & symmetry)
         places = np.array([each.points for each in group], np.uint16)
         tints = [[0, *(colours[each.rename(output)] for output in outputs)] for each in group]
         codes = scatter(len(outputs) + 1, 2) | np.uint32(1)
@@ -103,6 +106,17 @@ def ends_of(demands: dict[str, str], library: Library, *, symmetry: bool) -> End
 
     forward = side(start, images, 1, group)
     return Ends(forward, side(goal, np.argsort(images, axis=1), -1, group[:1]), outputs, images)
+
+
+def _on_one_target(library: Library) -> tuple[Array, Array]:
+    """With all five operations: the pairs whose second gate has no control, and so can go first
+    if the other takes a new operation, and the pairs with equal controls, which are one gate."""
+    closed = library.radix == 3 and library.name != "plus1"
+    numbers: dict[object, int] = {}
+    targets = np.array([gate.target for gate in library.gates])
+    controls = np.array([numbers.setdefault(g.controls, len(numbers)) for g in library.gates])
+    together = (targets[:, None] == targets) & closed
+    return together & (controls == numbers[()]), together & (controls[:, None] == controls)
 
 
 def _as_swaps(moves: dict[int, int]) -> list[tuple[int, int]]:

@@ -7,6 +7,7 @@ no state below it has, and turns away the forward states that need one. A leaf h
 state for each fact, so a few ANDs try hundreds of pairs.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,8 @@ class Facts(NamedTuple):
     span: int
     radix: int
     words: int
+    outside: Array  # [condition, word] the bits of the points that fail it
+    conditions: Array  # [gate] as bits, the conditions that all points it moves meet
 
 
 class Index(NamedTuple):
@@ -58,7 +61,19 @@ def facts_of(ends: Ends, library: Library) -> Facts:
         )
         for output in ends.outputs
     ]
-    return Facts(np.array([0, *of_colour]), span, radix, -(-library.points // (63 // span)))
+    each, words = 63 // span, -(-library.points // (63 // span))
+    digits = np.array(np.unravel_index(range(library.points), (radix,) * library.width))
+    moved = ends.images != np.arange(library.points)
+    outside, conditions = list[Array](), np.zeros(len(moved), np.int64)
+    for line, value in product(range(library.width), range(radix)):
+        failing = digits[line] != value
+        if (within := ~moved[:, failing].any(axis=1)).any():
+            conditions[within] |= 1 << len(outside)
+            bits = np.zeros(words * each, np.int64)
+            bits[: library.points] = failing * ((1 << span) - 1)
+            outside.append((bits.reshape(words, each) << np.arange(each) * span).sum(axis=1))
+    masks = np.array(outside, np.int64).reshape(-1, words)
+    return Facts(np.array([0, *of_colour]), span, radix, words, masks, conditions)
 
 
 def index_bytes(facts: Facts, states: int) -> int:
@@ -91,9 +106,10 @@ def meet(
     lists = np.empty((int(index.nodes[:, _LEVEL].max()) + 2, room + 1), np.uint32)
     needs, origins = np.empty((room, facts.words), np.int64), np.empty((3, room), np.int32)
     root, most, done = facts.of_colour[forward.root], max_cost - int(tails.costs[0]), 0
+    shut = _shut_conditions(forward, facts, heads, index, max_cost, lists)
     while done < heads.size:
         done, count = _children(
-            forward, ends.images, root, facts.span, heads, done, most, needs, origins
+            forward, ends.images, root, facts, heads, shut, done, most, needs, origins
         )
         found = np.full(count, -1, np.int32)
         _descend(index, needs[:count], max_cost - origins[2, :count], lists, found)
@@ -103,13 +119,33 @@ def meet(
     return None
 
 
+def _shut_conditions(
+    forward: Side, facts: Facts, heads: Layer, index: Index, max_cost: int, lists: Array
+) -> Array:
+    """For each head, as bits, the conditions under which no gate can close the gap.
+
+    Such a gate leaves the rows that fail its condition where they are, so those rows must already
+    meet a backward state. For most heads they do not, and a few questions rule out most gates.
+    """
+    shut = np.zeros(heads.size, np.int64)
+    for first in range(0, heads.size, _BATCH):
+        batch = heads.take(slice(first, first + _BATCH))
+        rows, budgets = _rows(forward, facts, batch), max_cost - batch.costs - forward.costs[0]
+        for condition, outside in enumerate(facts.outside):
+            found = np.full(batch.size, -1, np.int32)
+            _descend(index, rows & outside, budgets, lists, found)
+            shut[first : first + _BATCH][found < 0] |= 1 << condition
+    return shut
+
+
 @kernel
 def _children(
     side: Side,
     images: Array,
     root: Array,
-    span: int,
+    facts: Facts,
     heads: Layer,
+    shut: Array,
     parent: int,
     max_cost: int,
     needs: Array,
@@ -117,6 +153,7 @@ def _children(
 ) -> tuple[int, int]:
     """Fill a batch with the distinct children of the heads from `parent` on, as rows of bits, and
     note each one's parent, gate and cost. Returns the next parent and the size of the batch."""
+    span, conditions = facts.span, facts.conditions
     words, gates, each, count = needs.shape[1], len(images), 63 // span, 0
     points = np.arange(len(root))
     word_of, shift_of = (points // each).astype(np.uint64), points % each * span
@@ -131,7 +168,7 @@ def _children(
         before = heads.words[parent, -1] if heads.words.shape[1] else gates
         for gate in range(gates):
             cost = heads.costs[parent] + side.costs[gate]
-            if cost > max_cost or not side.follows[before, gate]:
+            if conditions[gate] & shut[parent] or cost > max_cost or not side.follows[before, gate]:
                 continue
             child, moved, key = np.uint64(count), 0, 0
             for word in range(words):
