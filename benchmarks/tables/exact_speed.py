@@ -13,7 +13,7 @@ PAPER = paper("kole-functions")
 _HARDEST = ("tfadd", "sum4", "prod3", "avg3")
 _RANDOM = ((10, 3), (8, 4), (6, 5), (5, 6))
 _SAMPLES = 6
-_TFADD27_SECONDS = 120
+_TFADD27_FLAGS = "--memory 12G --timeout 90"
 
 
 def rows() -> list[str]:
@@ -56,7 +56,7 @@ def measure(_: str) -> Figures:
         for gates, lines in _RANDOM
     }
     spec = run("terngen tfadd27").out
-    made = run(f"tern2netlist -m exact --timeout {_TFADD27_SECONDS}", spec, allow=(0, 3))
+    made = run(f"tern2netlist -m exact {_TFADD27_FLAGS}", spec, allow=(0, 3))
     bound = re.findall(r"at least \d+", made.err) or [
         f"exactly {checked_stats(spec, made.out)['gates']}"
     ]
@@ -89,5 +89,5 @@ def report(results: dict[str, Figures]) -> str:
     bound, seconds = row["tfadd27"]
     return markdown("Exact synthesis: found and proven minimal", columns, lines) + (
         f"\nA unit is the paper's formulation under MiniSat on `mul2`: {unit:.1f} s in this run. "
-        f"`tfadd27` needs {bound} gates, proven in {seconds:.0f} s."
+        f"`tfadd27` needs {bound} gates, by a run of {seconds:.0f} s with `{_TFADD27_FLAGS}`."
     )

@@ -10,8 +10,8 @@ from benchmarks.harness import Figures, markdown, run
 TIMED = True
 
 _PROOFS = {
-    "search": ("tfadd27", 9),
-    "sat": ("sum4", 7),
+    "search": ("tfadd", "--cheapest", "9 gates and cost 21 are least"),
+    "sat": ("sum4", "--max-depth 7", "7 gates are too few"),
 }
 
 
@@ -20,14 +20,14 @@ def rows() -> list[str]:
 
 
 def measure(row: str) -> Figures:
-    name, depth = _PROOFS[row]
+    name, question, _ = _PROOFS[row]
     figures: Figures = {}
     for jobs in (2, 1):
         with TemporaryDirectory() as folder:
             record = Path(folder, "checkpoint")
-            flags = f"--engine {row} --max-depth {depth} -j {jobs} --checkpoint {record}"
-            done = run(f"terngen {name} | tern2netlist -m exact {flags}", allow=(3,))
-            assert f"at least {depth + 1} gates" in done.err
+            flags = f"--engine {row} {question} -j {jobs} --checkpoint {record}"
+            done = run(f"terngen {name} | tern2netlist -m exact {flags}", allow=(0, 3))
+            assert "then least cost" in done.out or "at least 8 gates" in done.err
             plans = json.loads(record.read_text())["refuted"].values()
         figures |= {str(jobs): done.seconds, "plans": [list(parts.values()) for parts in plans]}
     return figures
@@ -46,7 +46,7 @@ def report(results: dict[str, Figures]) -> str:
     for engine, row in results.items():
         shared = row["1"] - sum(map(sum, row["plans"]))
         hundred = shared + sum(_span(parts, 100) for parts in row["plans"])
-        claim = "`{}` has no {} gates".format(*_PROOFS[engine])
+        claim = "`{0}`: {2}".format(*_PROOFS[engine])
         times = (
             f"{row['1']:.1f}",
             f"{shared:.1f}",

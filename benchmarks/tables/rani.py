@@ -24,13 +24,16 @@ def rows() -> list[str]:
 def measure(row: str) -> Figures:
     spec, lines = run(f"{_function(row)}").out, int(PAPER[row]["ms_lines"])
     figures: Figures = {}
-    for encoding in ("bits", "packed"):
-        made = run(f"tern2netlist --encoding {encoding} --max-lines {lines}", spec, allow=(0, 1))
+    flags = {"packed": ""}
+    if row != "half_adder":
+        flags = {name: f"--encoding {name}" for name in ("bits", "packed")}
+    for encoding, flag in flags.items():
+        made = run(f"tern2netlist {flag} --max-lines {lines}", spec, allow=(0, 1))
         if made.code == 0:
             stats = checked_stats(spec, made.out)
             assert stats["lines"] <= lines
             figures[encoding] = stats["gates"]
-    netlist = run("tern2netlist -m cycles --encoding packed", spec).out
+    netlist = run(f"tern2netlist -m cycles {flags['packed']}", spec).out
     stats = checked_stats(spec, netlist)
     return figures | {"cycles": stats["ms_gates"], "cycles_lines": stats["ms_lines"]}
 

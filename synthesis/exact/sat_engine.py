@@ -16,7 +16,7 @@ from ternkit.synthesis.exact.encoding.rules import RULES, Rule
 from ternkit.synthesis.exact.library import describe
 from ternkit.synthesis.exact.question import Gates, Job, Plan, Question
 
-_CONFLICTS_BEFORE_SPLIT = 40_000
+_CONFLICTS_BEFORE_SPLIT = 15_000
 # Raise this when a change of the encoding or its rules moves circuits between cubes.
 _CUBES_VERSION = 1
 
