@@ -86,7 +86,10 @@ def _read_list(data: list[tuple[int, str]], fields: dict[str, int], place: Place
     if text.count("(") > 1:
         raise InputError("these look like cycles; write .cycles before them")
     numbered = numbers_in(data, place)
-    count = len(numbered)
+    count, values = len(numbered), {number for _, number in numbered}
+    if len(data) > 1 and max(values, default=10) < 10 and len(values) <= count // 2:
+        place.line = data[0][0]
+        raise InputError("in this table it is not clear where the outputs begin; put | before them")
     fitting = (r for r in (3, 2) if count > 1 and r ** digits_needed(count, r) == count)
     radix = fields.get("radix") or next(fitting, None)
     if radix is None:

@@ -114,6 +114,7 @@ def test_oddities_of_functions(text, rows):
         (".i 1\n.o 1\n.type fr\n- 1\n0 0\n", "x:5: this cube and that on line 4 overlap"),
         (".i 1\n.o 1\n.s 4\n", "x:3: .s: this is a KISS2"),
         ("(0, 1,\n1)", "x:2: not a permutation: 1 is listed twice"),
+        ("a,b,sum\n0,0,0\n0,1,1\n", "x:2: in this table it is not clear where the outputs begin"),
         (".version 2\n.perm 0 1 2\n", "x:1: version '2' is not known"),
         (".variables a\n.begin\n+1 b\n.end\n", "x:3: no line is named 'b'"),
         (".variables a b\n.begin\n+1 a if a\n.end\n", "x:3: a +1 gate uses one line twice"),
