@@ -1,15 +1,23 @@
 """Tables V and VI of Kole et al.: the fewest gates, their least cost, and real M-S gates."""
 
-from benchmarks.harness import ROOT, Figures, checked_stats, markdown, paper, run
+import re
+
+from benchmarks.harness import ROOT, Figures, Run, checked_stats, markdown, paper, run
 
 TIMED = True
 PAPER = paper("kole-permutations") | paper("kole-functions")
 
-_MS_SECONDS = 20
+_SECONDS = 20  # for the two libraries in which some rows are out of reach
 
 
 def rows() -> list[str]:
     return list(PAPER)
+
+
+def _refusal(made: Run) -> str:
+    """Why there is no circuit: the parity, or the bound that was reached in time."""
+    bound = re.search(r"at least (\d+) gates", made.err)
+    return f"≥ {bound[1]}" if bound else "odd"
 
 
 def measure(row: str) -> Figures:
@@ -18,13 +26,13 @@ def measure(row: str) -> Figures:
     stats = checked_stats(spec, netlist)
     figures = {name: stats[name] for name in ("gates", "kole_cost")}
     figures["lowered"] = checked_stats(spec, run("netlist2ms", netlist).out)["gates"]
-    least = run(
-        f"tern2netlist -m exact --library ms --timeout {_MS_SECONDS}", spec, allow=(0, 1, 3)
-    )
-    figures["ms"] = "-" if least.code else checked_stats(spec, least.out)["gates"]
+    least = run(f"tern2netlist -m exact --library ms --timeout {_SECONDS}", spec, allow=(0, 1, 3))
+    figures["ms"] = _refusal(least) if least.code else checked_stats(spec, least.out)["gates"]
     if "plus1_gates" in PAPER[row]:
-        made = run("tern2netlist -m exact --cheapest --library plus1", spec, allow=(0, 1))
-        stats = {"gates": "-", "kole_cost": "-"} if made.code else checked_stats(spec, made.out)
+        flags = f"--cheapest --library plus1 --timeout {_SECONDS}"
+        made = run(f"tern2netlist -m exact {flags}", spec, allow=(0, 1, 3))
+        stats = {"gates": _refusal(made), "kole_cost": "-"}
+        stats = stats if made.code else checked_stats(spec, made.out)
         figures |= {"plus1_gates": stats["gates"], "plus1_cost": stats["kole_cost"]}
     return figures
 
@@ -41,7 +49,8 @@ def report(results: dict[str, Figures]) -> str:
         theirs = PAPER[name]
         both = [f"{row[a]} ({theirs[b]})" if a in row else "" for a, b in pairs.items()]
         lines.append((name, theirs["lines"], *both, row["lowered"], row["ms"]))
-        equal += all(str(row.get(key)) == str(theirs.get(key)) for key in ("gates", "plus1_gates"))
+        counted = (key for key in ("gates", "plus1_gates") if theirs.get(key, "-") != "-")
+        equal += all(row[key] == int(theirs[key]) for key in counted)
     columns = (
         "function",
         "lines",
@@ -56,9 +65,10 @@ def report(results: dict[str, Figures]) -> str:
     return markdown(
         "Kole et al., Tables V and VI (the paper's figures in brackets)", columns, lines
     ) + (
-        f"\nThe gate counts are equal on {equal} of {len(results)} rows. `netlist2ms` writes "
+        f"\nThe gate counts equal all that the paper gives on {equal} of {len(results)} rows. "
+        "`netlist2ms` writes "
         f"{sum(row['lowered'] for row in results.values())} M-S gates in all, "
         f"where the paper counts {sum(int(PAPER[name]['cost']) for name in results)}, "
         f"and more than the paper on {dearer} rows. "
-        f"A dash under `plus1` is an odd permutation; under `ms`, no proof within {_MS_SECONDS} s."
+        f"`plus1` reaches no odd permutation, and ≥ marks the bound proven within {_SECONDS} s."
     )

@@ -10,8 +10,8 @@ from benchmarks.harness import Figures, markdown, run
 TIMED = True
 
 _PROOFS = {
-    "search": ("tfadd", "--cheapest", "9 gates and cost 21 are least"),
-    "sat": ("sum4", "--max-depth 7", "7 gates are too few"),
+    "search": ("tfadd", "--cheapest", "the fewest gates, then the least cost"),
+    "sat": ("sum4", "--max-depth 8", "8 gates are too few"),
 }
 
 
@@ -27,7 +27,7 @@ def measure(row: str) -> Figures:
             record = Path(folder, "checkpoint")
             flags = f"--engine {row} {question} -j {jobs} --checkpoint {record}"
             done = run(f"terngen {name} | tern2netlist -m exact {flags}", allow=(0, 3))
-            assert "then least cost" in done.out or "at least 8 gates" in done.err
+            assert "then least cost" in done.out or "at least 9 gates" in done.err
             plans = json.loads(record.read_text())["refuted"].values()
         figures |= {str(jobs): done.seconds, "plans": [list(parts.values()) for parts in plans]}
     return figures
@@ -65,5 +65,6 @@ def report(results: dict[str, Figures]) -> str:
     )
     return markdown("Parts of a proof", columns, lines) + (
         "\nThe projection deals the measured parts to 100 cores, and keeps the shared work whole, "
-        "since every worker repeats it."
+        "since every worker repeats it. SAT gains less, because each process learns its "
+        "clauses anew, and a few cubes hold most of the work."
     )
