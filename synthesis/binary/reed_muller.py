@@ -67,7 +67,7 @@ def search(
     if not distance(root):
         yield []
         return
-    weight = (settings.weight or (0.3 if by_cost else 1.0)) / _MAIN
+    weight = (settings.weight or (0.3 if by_cost else 0.6)) / _MAIN
     # A gate mends one output, or two if it is a swap or a Peres gate; and each costs 1 or more.
     mends = 1 if by_cost or settings.rules.library == "NCT" else 2
     branches = _BRANCHES.get(settings.mode)
