@@ -5,8 +5,22 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
+
+from ternkit import compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _Watcher(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        compiling.note()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compile", _Watcher())
 
 
 def kernel(function: Function) -> Function:

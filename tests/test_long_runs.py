@@ -10,7 +10,9 @@ import pytest
 from conftest import ROOT, wait_until
 from oracle import assert_meets
 
-from ternkit import formats
+from ternkit import Circuit, Header, compiling, formats, jit
+from ternkit.errors import TernkitWarning
+from ternkit.synthesis.auto.race import Found, Judge, race
 
 PROD3 = ROOT / "samples" / "functions" / "prod3.tperm"
 HARD = ROOT / "samples" / "functions" / "tfadd27.tperm"
@@ -110,3 +112,14 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_circuit():
     os.close(ours)
     assert process.returncode == 130
     assert_meets(formats.load(HARD), formats.loads(out))
+
+
+def test_a_run_that_had_to_compile_says_so():
+    def compiles():
+        kernel = jit.inline(lambda number: number + 1)
+        yield Found(Circuit(Header.plain(kernel(1)), ()), "test")
+
+    judge = Judge(lambda _: (0,), lambda *_: False, lambda found, _: found.circuit)
+    with pytest.warns(TernkitWarning, match="run `ternkit compile`"):
+        race([compiles], judge, 100, strict=False)
+    assert not compiling.happened()

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
+from ternkit import compiling
 from ternkit.circuit import Circuit
-from ternkit.errors import LimitError
+from ternkit.errors import LimitError, warn
 from ternkit.workers import reports
 
 DEFAULT_SECONDS = 10.0
@@ -55,7 +56,7 @@ def race(
     if seconds is not None:
         runners.append(partial(_alarm, time.monotonic() + seconds))
     best: tuple[tuple[int, ...], Found] | None = None
-    bound, late, workers = 0, False, len(tasks)
+    bound, late, settled, workers = 0, False, False, len(tasks)
     with closing(reports(runners, jobs=len(runners))) as running:
         for index, report in running:
             if isinstance(report, Found):
@@ -70,9 +71,11 @@ def race(
                 workers -= 1
             else:
                 bound = max(bound, report)
-            settled = best and judge.is_least(best[1].circuit, bound)
+            settled = best is not None and judge.is_least(best[1].circuit, bound)
             if settled or not workers or (late and (best or strict)):
                 break
+    if compiling.happened() and seconds is not None and best and not settled:
+        warn("compiling took some of the time, which may cost gates; run `ternkit compile` once")
     if workers and not best:
         raise LimitError(f"no circuit within {seconds:g} s; raise --timeout")
     return judge.noted(best[1], bound) if best else None
