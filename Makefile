@@ -14,8 +14,8 @@ SOURCE := core formats grammars passes sat synthesis tools
 # The strict editable install links each file, so it is redone when the list of files changes.
 FILES := $(shell find $(SOURCE) -name '*.py' -o -name '*.lark' | sort | cksum | cut -d' ' -f1)
 INSTALLED := .venv/installed-$(FILES)
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check \
-	--config-settings editable_mode=strict --editable
+# Python compiles the few modules that are used, which is much quicker than pip doing all of them.
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
 
 .PHONY: demo install test lint bench bench-rows clean
 .PRECIOUS: .venv/extra-%
@@ -50,11 +50,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 $(INSTALLED): pyproject.toml | $(BIN)/python
-	$(INSTALL) .
+	$(INSTALL) --config-settings editable_mode=strict --editable .
 	@rm -f .venv/installed-* && touch $@
 
 .venv/extra-%: pyproject.toml | $(INSTALLED)
-	$(INSTALL) ".[$*]"
+	$(INSTALL) "ternkit[$*]"
 	@touch $@
 
 clean:
