@@ -9,13 +9,13 @@ REVLIB ?= ../shared/revlib
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 export REVLIB
+unexport PYTHONDONTWRITEBYTECODE
 
 SOURCE := core formats grammars passes sat synthesis tools
 # The strict editable install links each file, so it is redone when the list of files changes.
 FILES := $(shell find $(SOURCE) -name '*.py' -o -name '*.lark' | sort | cksum | cut -d' ' -f1)
 INSTALLED := .venv/installed-$(FILES)
-# Python compiles the few modules that are used, which is much quicker than pip doing all of them.
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 
 .PHONY: demo install test lint bench bench-rows clean
 .PRECIOUS: .venv/extra-%
@@ -53,8 +53,9 @@ $(INSTALLED): pyproject.toml | $(BIN)/python
 	$(INSTALL) --config-settings editable_mode=strict --editable .
 	@rm -f .venv/installed-* && touch $@
 
+# Python compiles the few modules of these that are used, which is quicker than pip doing them all.
 .venv/extra-%: pyproject.toml | $(INSTALLED)
-	$(INSTALL) "ternkit[$*]"
+	$(INSTALL) --no-compile "ternkit[$*]"
 	@touch $@
 
 clean:
