@@ -10,7 +10,8 @@ from zlib import crc32
 
 from ternkit.errors import LimitError, NoCircuitError
 from ternkit.synthesis.exact.question import Gates, Job, Plan, Question
-from ternkit.synthesis.exact.search import equal, subset
+from ternkit.synthesis.exact.search import equal, subset, tree
+from ternkit.synthesis.exact.search.facts import Facts, facts_of
 from ternkit.synthesis.exact.search.layers import (
     Layer,
     children_bound,
@@ -55,12 +56,12 @@ class Search:
         self.memory = int(job.memory * (1 - _RESERVE))
         self.sides = self.ends.forward, self.ends.backward
         self.layers = [root_layer(self.sides[0])], [root_layer(self.sides[1])]
-        self.facts = None if self.tight else subset.facts_of(self.ends, self.library)
+        self.facts = None if self.tight else facts_of(self.ends, self.library)
         self.indexed: tuple[tuple[int, int, bool], Meet] | None = None
 
     def _index_bytes(self, states: int, gap: int) -> int:
         if self.facts:
-            return subset.index_bytes(self.facts, states)
+            return tree.index_bytes(self.facts, states)
         return equal.index_bytes(self.library, states, gap)
 
     def _fits(self, more: int) -> bool:
@@ -111,8 +112,8 @@ class Search:
             if self.facts:
                 sample = _spread(heads, _SAMPLE // 16)
                 sample = _spread(grow(self.sides[0], [sample], _ANY_COST), _SAMPLE)
-                tree = subset.build(self.ends, self.facts, tails, sample, by_cost=by_cost)
-                meet = partial(self._meet_subset, self.facts, tails, tree)
+                nodes = tree.build(self.ends, self.facts, tails, sample, by_cost=by_cost)
+                meet = partial(self._meet_subset, self.facts, tails, nodes)
             else:
                 index = equal.build(self.library, self.sides[1], tails, gap)
                 meet = partial(self._meet_equal, tails, index)
@@ -123,7 +124,7 @@ class Search:
         return equal.meet(self.sides[0], heads, self.sides[1], tails, index, most)
 
     def _meet_subset(
-        self, facts: subset.Facts, tails: Layer, index: subset.Index, heads: Layer, most: int
+        self, facts: Facts, tails: Layer, index: tree.Index, heads: Layer, most: int
     ) -> Word | None:
         return subset.meet(self.ends, facts, heads, tails, index, most)
 

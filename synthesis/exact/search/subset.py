@@ -1,101 +1,19 @@
 """The meeting of the two ends for a specification with garbage or free rows.
 
-A fact says that a point leads to some value on some line. A backward state has facts, a forward
-state needs some, and they meet when all that is needed is had. The backward states are split into
-a tree, each time by the fact that parts the most pairs in a sample. A node knows the facts that
-no state below it has, and turns away the forward states that need one. A leaf holds one bit a
-state for each fact, so a few ANDs try hundreds of pairs.
+Each forward state takes the gates that could close the gap, and asks the `tree` of backward states
+for one that has the `facts` that it then needs.
 """
 
-from itertools import product
-from typing import NamedTuple
-
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ternkit.jit import inline, kernel
+from ternkit.jit import kernel
+from ternkit.synthesis.exact.search.facts import Facts, rows_of
 from ternkit.synthesis.exact.search.layers import Layer, mixed, replay
-from ternkit.synthesis.exact.search.problem import Library, Word
+from ternkit.synthesis.exact.search.problem import Word
 from ternkit.synthesis.exact.search.sides import Array, Ends, Side
+from ternkit.synthesis.exact.search.tree import Index, descend, lists_for
 
-_LEAF = 512
-_MAX_LEVELS = 96
-_SAMPLE = 48
 _BATCH = 1 << 15
-
-# The columns of `Index.nodes`.
-_LEVEL, _FIRST, _END, _LEAST_COST, _SKIP, _BITS = range(6)
-
-
-class Facts(NamedTuple):
-    """How a state becomes a row of bits: a point takes `span` of them, within one word."""
-
-    of_colour: Array
-    span: int
-    radix: int
-    words: int
-    outside: Array  # [condition, word] the bits of the points that fail it
-    conditions: Array  # [gate] as bits, the conditions that all points it moves meet
-
-
-class Index(NamedTuple):
-    """The tree over a backward layer, its nodes in preorder."""
-
-    nodes: Array  # [node, column]
-    lacking: Array  # [node, word] the facts that no state below has
-    varying: Array  # [node, word] the facts that some state below lacks
-    order: Array  # [place] the state's index in its layer
-    costs: Array  # [place]
-    bits: Array  # [leaf, fact, word]
-
-
-def facts_of(ends: Ends, library: Library) -> Facts:
-    """The facts that each colour stands for."""
-    cared = [line for line in range(library.width) if any(o[line] != "-" for o in ends.outputs)]
-    radix, span = library.radix, len(cared) * library.radix
-    of_colour = [
-        sum(
-            1 << (k * radix + int(output[line]))
-            for k, line in enumerate(cared)
-            if output[line] != "-"
-        )
-        for output in ends.outputs
-    ]
-    each, words = 63 // span, -(-library.points // (63 // span))
-    digits = np.array(np.unravel_index(range(library.points), (radix,) * library.width))
-    moved = ends.images != np.arange(library.points)
-    outside, conditions = list[Array](), np.zeros(len(moved), np.int64)
-    for line, value in product(range(library.width), range(radix)):
-        failing = digits[line] != value
-        if (within := ~moved[:, failing].any(axis=1)).any():
-            conditions[within] |= 1 << len(outside)
-            bits = np.zeros(words * each, np.int64)
-            bits[: library.points] = failing * ((1 << span) - 1)
-            outside.append((bits.reshape(words, each) << np.arange(each) * span).sum(axis=1))
-    masks = np.array(outside, np.int64).reshape(-1, words)
-    return Facts(np.array([0, *of_colour]), span, radix, words, masks, conditions)
-
-
-def index_bytes(facts: Facts, states: int) -> int:
-    """The most memory that `build` takes: the rows of bits, and leaves that are a third full."""
-    return states * (8 * facts.words * 4 + 16) + _LEAF * 8 * facts.words
-
-
-def build(ends: Ends, facts: Facts, tails: Layer, sample: Layer, *, by_cost: bool) -> Index:
-    """Index a backward layer for forward states like `sample`, and perhaps for a bound on cost."""
-    rows, needs = _rows(ends.backward, facts, tails), _rows(ends.forward, facts, sample)
-    order, costs = np.arange(tails.size, dtype=np.int32), tails.costs.copy()
-    room = 2 * (16 * tails.size // _LEAF + len(np.unique(costs)) + 1)
-    nodes = np.empty((room, 6), np.int64)
-    lacking, varying = np.empty((2, room, facts.words), np.int64)
-    count = _split(facts, rows, order, costs, needs, by_cost, nodes, lacking, varying)
-    nodes = nodes[:count]
-    leaves = np.flatnonzero(nodes[:, _SKIP] == np.arange(1, count + 1))
-    nodes[:, _BITS] = -1
-    nodes[leaves, _BITS] = np.arange(len(leaves))
-    bits = np.empty((len(leaves), 64 * facts.words, _LEAF // 64), np.int64)
-    _transpose(rows, nodes, bits)
-    return Index(nodes, lacking[:count], varying[:count], order, costs, bits)
 
 
 def meet(
@@ -103,7 +21,7 @@ def meet(
 ) -> Word | None:
     """A circuit of one of `heads`, one more gate, and one of `tails`."""
     forward, room = ends.forward, _BATCH + len(ends.images)
-    lists = np.empty((int(index.nodes[:, _LEVEL].max()) + 2, room + 1), np.uint32)
+    lists = lists_for(index, room)
     needs, origins = np.empty((room, facts.words), np.int64), np.empty((3, room), np.int32)
     root, most, done = facts.of_colour[forward.root], max_cost - int(tails.costs[0]), 0
     shut = _shut_conditions(forward, facts, heads, index, max_cost, lists)
@@ -112,7 +30,7 @@ def meet(
             forward, ends.images, root, facts, heads, shut, done, most, needs, origins
         )
         found = np.full(count, -1, np.int32)
-        _descend(index, needs[:count], max_cost - origins[2, :count], lists, found)
+        descend(index, needs[:count], max_cost - origins[2, :count], lists, found)
         for child in np.flatnonzero(found >= 0)[:1]:
             head, gate, _ = origins[:, child].tolist()
             return (*heads.words[head].tolist(), gate, *tails.words[found[child], ::-1].tolist())
@@ -130,10 +48,10 @@ def _shut_conditions(
     shut = np.zeros(heads.size, np.int64)
     for first in range(0, heads.size, _BATCH):
         batch = heads.take(slice(first, first + _BATCH))
-        rows, budgets = _rows(forward, facts, batch), max_cost - batch.costs - forward.costs[0]
+        rows, budgets = rows_of(forward, facts, batch), max_cost - batch.costs - forward.costs[0]
         for condition, outside in enumerate(facts.outside):
             found = np.full(batch.size, -1, np.int32)
-            _descend(index, rows & outside, budgets, lists, found)
+            descend(index, rows & outside, budgets, lists, found)
             shut[first : first + _BATCH][found < 0] |= 1 << condition
     return shut
 
@@ -194,222 +112,3 @@ def _children(
                 count += 1
         parent += 1
     return parent, count
-
-
-def _rows(side: Side, facts: Facts, layer: Layer) -> Array:
-    rows = np.empty((layer.size, facts.words), np.int64)
-    _pack(facts.of_colour[side.root], side.swaps, side.starts, layer.words, facts.span, rows)
-    return rows
-
-
-@kernel
-def _pack(root: Array, swaps: Array, starts: Array, words: Array, span: int, rows: Array) -> None:
-    state, each = np.empty_like(root), 63 // span
-    for index in range(len(words)):
-        replay(root, swaps, starts, words, index, state)
-        for word in range(rows.shape[1]):
-            packed, first = 0, np.uint64(word * each)
-            for place in range(np.uint64(min(each, len(state) - word * each))):
-                packed |= state[first + place] << (np.int64(place) * span)
-            rows[index, word] = packed
-
-
-@inline
-def _tally(rows: Array, index: int, among: Array, node: int, counts: Array) -> None:
-    for word in range(rows.shape[1]):
-        bits = rows[index, word] & among[node, word]
-        while bits:
-            counts[64 * word + trailing_zeros(bits)] += 1
-            bits &= bits - 1
-
-
-@kernel
-def _best_fact(facts: Facts, had: Array, needed: Array) -> int:
-    """The fact that turns away the most pairs, of those that leave neither half nearly empty."""
-    best, best_score = -1, 0
-    for word in range(facts.words):
-        for first in range(64 * word, 64 * word + 63 // facts.span * facts.span, facts.radix):
-            rivals = 0
-            for fact in range(first, first + facts.radix):
-                rivals += needed[fact]
-            for fact in range(first, first + facts.radix):
-                have, lack = had[fact], _SAMPLE - had[fact]
-                if min(have, lack) >= _SAMPLE // 8:
-                    score = 1 + lack * needed[fact] + have * (rivals - needed[fact])
-                    if score > best_score:
-                        best, best_score = fact, score
-    return best
-
-
-@kernel
-def _partition(rows: Array, order: Array, costs: Array, first: int, end: int, fact: int) -> int:
-    """Move the states that have the fact to the front, and return where the others begin."""
-    word, bit = fact >> 6, 1 << (fact & 63)
-    while True:
-        while first < end and rows[first, word] & bit:
-            first += 1
-        while first < end and not rows[end - 1, word] & bit:
-            end -= 1
-        if first == end:
-            return first
-        end -= 1
-        for column in range(rows.shape[1]):
-            rows[first, column], rows[end, column] = rows[end, column], rows[first, column]
-        order[first], order[end] = order[end], order[first]
-        costs[first], costs[end] = costs[end], costs[first]
-        first += 1
-
-
-@kernel
-def _split(
-    facts: Facts,
-    rows: Array,
-    order: Array,
-    costs: Array,
-    needs: Array,
-    by_cost: bool,
-    nodes: Array,
-    lacking: Array,
-    varying: Array,
-) -> int:
-    """Build the tree, reordering the states to suit it, and return the number of nodes."""
-    words = rows.shape[1]
-    had, needed = np.empty(64 * words, np.int64), np.empty(64 * words, np.int64)
-    asking = np.empty((_MAX_LEVELS + 34, len(needs)), np.int64)
-    asked = np.empty(_MAX_LEVELS + 34, np.int64)
-    asked[0] = len(needs)
-    for place in range(len(needs)):
-        asking[0, place] = place
-    waiting, count = [(0, 0, len(rows))], 0
-    while waiting:
-        level, first, end = waiting.pop()
-        node, count = count, count + 1
-        least = most = costs[first]
-        for place in range(first, end):
-            least, most = min(least, costs[place]), max(most, costs[place])
-        for word in range(words):
-            some, every = 0, -1
-            for place in range(first, end):
-                some, every = some | rows[place, word], every & rows[place, word]
-            lacking[node, word], varying[node, word] = ~some, ~every
-        nodes[node, _LEVEL], nodes[node, _FIRST], nodes[node, _END] = level, first, end
-        nodes[node, _LEAST_COST] = least
-        if end - first <= _LEAF:
-            continue
-        asked[level + 1] = _let_through(needs, lacking, node, asking, level, asked[level])
-        middle = first
-        if by_cost and least < most and level < _MAX_LEVELS:
-            # These splits all come first, while the states are still in order of cost.
-            while costs[middle] == least:
-                middle += 1
-        elif level < _MAX_LEVELS:
-            for fact in range(64 * words):
-                had[fact] = needed[fact] = 0
-            for turn in range(_SAMPLE):
-                _tally(rows, first + turn * (end - first) // _SAMPLE, varying, node, had)
-            turns = min(2 * _SAMPLE, asked[level + 1])
-            for turn in range(turns):
-                _tally(
-                    needs,
-                    asking[level + 1, turn * asked[level + 1] // turns],
-                    varying,
-                    node,
-                    needed,
-                )
-            fact = _best_fact(facts, had, needed)
-            middle = _partition(rows, order, costs, first, end, fact) if fact >= 0 else first
-            if min(middle - first, end - middle) < _LEAF // 16:
-                middle = first
-        if middle == first:
-            middle = first + max(1, (end - first) // _LEAF // 2) * _LEAF
-        waiting.append((level + 1, middle, end))
-        waiting.append((level + 1, first, middle))
-    for node in range(count - 1, -1, -1):
-        skip = node + 1
-        while skip < count and nodes[skip, _LEVEL] > nodes[node, _LEVEL]:
-            skip = nodes[skip, _SKIP]
-        nodes[node, _SKIP] = skip
-    return count
-
-
-@inline
-def _let_through(
-    needs: Array, lacking: Array, node: int, lists: Array, level: int, count: int
-) -> int:
-    kept = 0
-    for turn in range(count):
-        head, missed = lists[level, turn], 0
-        for word in range(needs.shape[1]):
-            missed |= needs[head, word] & lacking[node, word]
-        lists[level + 1, kept] = head
-        kept += missed == 0
-    return kept
-
-
-@kernel
-def _transpose(rows: Array, nodes: Array, bits: Array) -> None:
-    """Turn each leaf's rows into one bit a state, by halving blocks of 64 by 64 bits."""
-    block = np.empty(64, np.int64)
-    for node in range(len(nodes)):
-        for lane in range(_LEAF // 64 if nodes[node, _BITS] >= 0 else 0):
-            first = nodes[node, _FIRST] + 64 * lane
-            for word in range(rows.shape[1]):
-                for place in range(64):
-                    block[place] = (
-                        rows[first + place, word] if first + place < nodes[node, _END] else 0
-                    )
-                half, mask = 32, 0xFFFFFFFF
-                while half and first < nodes[node, _END]:
-                    for pair in range(32):
-                        low = np.uint64(pair + (pair & -half))
-                        high = low + np.uint64(half)
-                        change = (block[low] >> half ^ block[high]) & mask
-                        block[low] ^= change << half
-                        block[high] ^= change
-                    half >>= 1
-                    mask ^= mask << half
-                for place in range(64):
-                    bits[nodes[node, _BITS], 64 * word + place, lane] = block[place]
-
-
-@kernel
-def _descend(index: Index, needs: Array, budgets: Array, lists: Array, found: Array) -> None:
-    """Send a batch of forward states down the tree together, so that each leaf is read once."""
-    nodes, lacking, varying, order, costs, bits = index
-    counts = np.empty(len(lists), np.int64)
-    counts[0], node = len(needs), 0
-    for head in range(len(needs)):
-        lists[0, head] = head
-    while node < len(nodes):
-        level, leaf = nodes[node, _LEVEL], nodes[node, _BITS]
-        count = counts[level]
-        while count and budgets[lists[level, count - 1]] < nodes[node, _LEAST_COST]:
-            count -= 1
-        counts[level + 1] = count = _let_through(needs, lacking, node, lists, level, count)
-        for turn in range(count if leaf >= 0 else 0):
-            head = lists[level + 1, turn]
-            a = b = c = d = e = f = g = h = alive = -1
-            for word in range(needs.shape[1]):
-                wanted = needs[head, word] & varying[node, word]
-                while wanted:
-                    fact = np.uint64(64 * word + trailing_zeros(wanted))
-                    wanted &= wanted - 1
-                    a, b = a & bits[leaf, fact, 0], b & bits[leaf, fact, 1]
-                    c, d = c & bits[leaf, fact, 2], d & bits[leaf, fact, 3]
-                    e, f = e & bits[leaf, fact, 4], f & bits[leaf, fact, 5]
-                    g, h = g & bits[leaf, fact, 6], h & bits[leaf, fact, 7]
-                alive = a | b | c | d | e | f | g | h
-                if not alive:
-                    break
-            if alive:
-                lanes, first = (a, b, c, d, e, f, g, h), nodes[node, _FIRST]
-                for place in range(nodes[node, _END] - first):
-                    if (
-                        lanes[place >> 6] >> (place & 63) & 1
-                        and costs[first + place] <= budgets[head]
-                    ):
-                        found[head] = order[first + place]
-                        for word in range(needs.shape[1]):
-                            needs[head, word] = -1  # No further node lets it through.
-                        break
-        node = node + 1 if count else nodes[node, _SKIP]
