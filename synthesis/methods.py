@@ -48,6 +48,13 @@ def within_lines(spec: Spec, request: Request) -> Spec:
     return spec
 
 
+def refuse_ignored(method: str, *settings: tuple[bool, str, tuple[str, ...]]) -> None:
+    """Each setting is whether it was given, how its message begins, and the methods that use it."""
+    for given, flags, methods in settings:
+        if given and method not in methods:
+            raise InputError(f"{flags} -m {' or -m '.join(methods)}")
+
+
 def _table(function: Function, encoding: str) -> Table:
     """The function as a table, with bits put on qutrits."""
     return encode(as_table(function), encoding)
@@ -139,12 +146,11 @@ def synthesise(function: Function, method: str, request: Request) -> Circuit:
     if method not in METHODS:
         raise InputError(f"no method is called {method!r}; use {', '.join(METHODS)}")
     plain_exact = (ExactOptions(), ExactOptions(library="ms" if method == "auto" else None))
-    for given, flags, methods in (
+    refuse_ignored(
+        method,
         (request.exact not in plain_exact, "the options of exact synthesis need", ("exact",)),
         (request.lines is not None, "--lines needs", ("exact", "cycles")),
         (request.effort is not None, "--effort needs", ("auto",)),
         (request.reuse or request.cover != "overlapping", "--cover and --reuse need", ("cascade",)),
-    ):
-        if given and method not in methods:
-            raise InputError(f"{flags} -m {' or -m '.join(methods)}")
+    )
     return METHODS[method](function, request)

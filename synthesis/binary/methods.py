@@ -15,7 +15,7 @@ from ternkit.synthesis.binary.reed_muller import Settings, search, search_both_w
 from ternkit.synthesis.complete import complete
 from ternkit.synthesis.embed import as_table, embed
 from ternkit.synthesis.exact.options import ExactOptions
-from ternkit.synthesis.methods import Function, Request, within_lines
+from ternkit.synthesis.methods import Function, Request, refuse_ignored, within_lines
 from ternkit.workers import deadline_after
 
 _MOST_TABLE_INPUTS = 14
@@ -132,13 +132,12 @@ def synthesise(function: Function, method: str, request: BinaryRequest) -> Circu
         raise InputError(f"this function has radix {function.radix}; tern2netlist takes it")
     Goal(request.gates, request.minimize or "cost")
     searching = request.extended or request.wide_peres or request.mode != "default"
-    for given, flags, methods in (
+    refuse_ignored(
+        method,
         (request.exact != ExactOptions(), "the options of exact synthesis need", ("exact",)),
         (request.lines is not None, "--lines needs", ("exact", "reed-muller")),
         (searching, "--mode, --extended and --wide-peres need", ("reed-muller",)),
-    ):
-        if given and method not in methods:
-            raise InputError(f"{flags} -m {' or -m '.join(methods)}")
+    )
     if request.wide_peres and "P" not in request.gates:
         raise InputError("--wide-peres needs --gates NCTSFP")
     return METHODS[method](function, request)
