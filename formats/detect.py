@@ -11,7 +11,6 @@ from ternkit.spec import Spec, Table
 
 Function = Spec | Table | Cover
 
-CIRCUITS = ("treal", "real", "tfc")
 _MISPLACED = {
     "dimacs": "this is a CNF formula; give it to solve",
     "solution": "this is a solver's answer; give it to cnf2netlist",
